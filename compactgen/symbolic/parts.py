@@ -1,0 +1,89 @@
+"""The records that a model is made of."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Rough figures that the fitter reads off the curves, as for an n-type device, in SI units."""
+
+    vth: float
+    """Threshold voltage."""
+    slope_factor: float
+    """Subthreshold swing over its ideal value."""
+    beta: float
+    """Gain factor: the peak of gm / Vds in the linear region."""
+    overdrive: float
+    """The largest measured Vgs - Vth."""
+    vds: float
+    """The largest measured Vds."""
+    vbs: float
+    """The largest measured |Vbs|."""
+    off_current: float
+    """The typical current where the device is most off."""
+    temperature: float
+    """In kelvin."""
+    values: Mapping[str, float]
+    """The parameters so far: the device's geometry, then set, started or default values."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: float
+    units: str
+    description: str
+    range: tuple[float, float]
+    positive: bool
+    instance: bool
+    fit: bool
+    switch: bool
+    scale: float
+    start: Callable[[Estimates], float] | None
+    needs: Mapping[str, int]
+
+    def allows(self, value: float) -> bool:
+        low, high = self.range
+        return math.isfinite(value) and low <= value <= high and not (value == 0 and self._above_zero)
+
+    @property
+    def _above_zero(self) -> bool:
+        return self.positive and not self.switch
+
+    @property
+    def interval(self) -> str:
+        """The range as mathematicians write it: `(0, inf)`, `[1, 2]`."""
+        low, high = self.range
+        opening = "(" if math.isinf(low) or (self._above_zero and low == 0) else "["
+        return f"{opening}{low:.15g}, {high:.15g}{')' if math.isinf(high) else ']'}"
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    expr: sp.Expr
+    description: str
+    units: str
+    output: bool
+    range: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A current from `pos` to `neg` through the device, a charge on `pos` against `neg`, or a noise current."""
+
+    pos: str
+    neg: str
+    expr: sp.Expr
+
+
+@dataclass(frozen=True)
+class Noise(Contribution):
+    """`expr` is the spectral density at 1 Hz. It falls as 1/f**exponent; without an exponent it is white."""
+
+    name: str
+    exponent: sp.Expr | None

@@ -1,0 +1,87 @@
+"""Read TOML strictly, with errors that name the file and the key."""
+
+from __future__ import annotations
+
+import math
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from compactgen.errors import InputError, nearest
+from compactgen.files import read_text
+from compactgen.units import parse_number
+
+T = TypeVar("T")
+_KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", list: "a list", dict: "a table"}
+
+
+class Section:
+    def __init__(self, path: Path, prefix: str, content: dict[str, Any]) -> None:
+        self.path, self._prefix, self._content = path, prefix, content
+
+    @classmethod
+    def load(cls, path: Path, what: str) -> Section:
+        try:
+            return cls(path, "", tomllib.loads(read_text(path)))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path}: is not {what} in TOML: {error}") from None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._content)
+
+    def error(self, key: str, cause: str) -> InputError:
+        return InputError(f"{self.path}: '{self._prefix}{key}' {cause}")
+
+    def allow(self, *keys: str) -> None:
+        for key in self:
+            if key not in keys:
+                raise self.error(key, f"is not a known key{nearest(key, keys)}")
+
+    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
+        value = self._content.get(key, default)
+        if value is None:
+            raise self.error(key, "is missing")
+        if type(value) is not kind:
+            raise self.error(key, f"must be {_KINDS[kind]}, not {value!r}")
+        return value
+
+    def choice(self, key: str, choices: Sequence[T]) -> T:
+        value = self.get(key, str)
+        for choice in choices:
+            if choice == value:
+                return choice
+        raise self.error(key, f"cannot be '{value}'{nearest(value, map(str, choices))}")
+
+    def number(self, key: str) -> float:
+        """A number, or text with a SPICE suffix."""
+        if key not in self:
+            raise self.error(key, "is missing")
+        return self._number(key, self._content[key])
+
+    def span(self, key: str) -> tuple[float, float]:
+        ends = [self._number(key, value) for value in self.get(key, list)]
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise self.error(key, "must be two numbers, the lower one first")
+        return ends[0], ends[1]
+
+    def is_section(self, key: str) -> bool:
+        return isinstance(self._content.get(key), dict)
+
+    def section(self, key: str) -> Section:
+        return Section(self.path, f"{self._prefix}{key}.", self.get(key, dict, {}))
+
+    def sections(self, key: str) -> list[Section]:
+        items = self.get(key, list, [])
+        if not all(isinstance(item, dict) for item in items):
+            raise self.error(key, "must be a list of tables")
+        return [Section(self.path, f"{self._prefix}{key}[{i}].", item) for i, item in enumerate(items, 1)]
+
+    def _number(self, key: str, value: object) -> float:
+        try:
+            number = value if type(value) is float else parse_number(str(value))
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise self.error(key, f"must be a finite number, not {value!r}")
+        return number

@@ -1,0 +1,33 @@
+"""Numbers with SPICE suffixes, in and out."""
+
+import math
+import re
+
+ZERO_CELSIUS = 273.15
+
+_EXPONENTS = {"t": 12, "g": 9, "meg": 6, "k": 3, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12}
+_EXPONENTS |= {"f": -15, "a": -18}
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,4}))?\s*(?:(meg|[tgkmuµμnpfa])[mvaf]?|v)?", re.IGNORECASE
+)
+_PREFIXES = dict(zip(range(-18, 13, 3), [*"afpnµm", "", *"kMGT"], strict=True))
+
+
+def parse_number(text: str) -> float:
+    """Read `130n`, `130nm` or `1.3e-7`. As in SPICE, `m` and `M` are milli. Raises ValueError."""
+    match = _NUMBER.fullmatch(text.strip())
+    if match:
+        mantissa, exponent, suffix = match.groups()
+        value = float(f"{mantissa}e{int(exponent or 0) + _EXPONENTS.get((suffix or '').lower(), 0)}")
+        if math.isfinite(value):
+            return value
+    raise ValueError(f"{text!r} is not a number; write it like 1.2, 1.3e-7 or 130n")
+
+
+def engineering(value: float, unit: str) -> str:
+    """`1.3e-7, "m"` as `130 nm`."""
+    rounded = float(f"{value:.3g}")
+    exponent = 3 * math.floor(math.log10(abs(rounded)) / 3) if rounded and math.isfinite(rounded) else 0
+    if exponent not in _PREFIXES:
+        return f"{rounded:g} {unit}"
+    return f"{rounded / 10.0**exponent:.3g} {_PREFIXES[exponent]}{unit}"
