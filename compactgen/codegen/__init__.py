@@ -1,0 +1,1 @@
+"""Lowering passes and one printer a target. Nothing here knows a device."""

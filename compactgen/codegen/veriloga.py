@@ -1,0 +1,61 @@
+"""The Verilog-A printer."""
+
+from collections.abc import Sequence
+
+from compactgen.codegen.infix import Leaf, infix, real
+from compactgen.codegen.passes.expand import expand
+from compactgen.codegen.passes.share import share
+from compactgen.codegen.program import Branch, Program, Stage
+from compactgen.codegen.tree import Expr, Num, Ref
+from compactgen.symbolic import GROUND, TERMINALS
+from compactgen.templating import render
+
+_HEADINGS = {Stage.SETUP: "Parameters alone", Stage.THERMAL: "Temperature", Stage.BIAS: "Bias"}
+
+
+def print_veriloga(program: Program, name: str, header: Sequence[str] = ()) -> str:
+    program = expand(share(program))
+    stages = program.stages()
+    return render(
+        "module.va.j2",
+        name=name,
+        header=header,
+        terminals=TERMINALS,
+        program=program,
+        sections=[
+            (heading, [assign for assign in program.assigns if stages[assign.name] == stage])
+            for stage, heading in _HEADINGS.items()
+        ],
+        text=_text,
+        real=real,
+        contribution=_contribution,
+    )
+
+
+def _text(expr: Expr) -> str:
+    return infix(expr, _leaf)
+
+
+def _leaf(leaf: Leaf) -> str:
+    if isinstance(leaf, Num):
+        return real(leaf.value)
+    if isinstance(leaf, Ref):
+        return leaf.name
+    return f"(-V({leaf.neg}))" if leaf.pos == GROUND else f"V({_nodes(leaf.pos, leaf.neg)})"
+
+
+def _nodes(pos: str, neg: str) -> str:
+    return ", ".join(node for node in (pos, neg) if node != GROUND)
+
+
+def _contribution(branch: Branch) -> str:
+    value = _text(branch.expr)
+    if branch.kind == "charge":
+        value = f"ddt({value})"
+    elif branch.exponent is not None:
+        value = f'flicker_noise({value}, {_text(branch.exponent)}, "{branch.name}")'
+    elif branch.kind == "noise":
+        value = f'white_noise({value}, "{branch.name}")'
+    if branch.pos == GROUND and branch.kind != "noise":
+        value = f"-({value})"
+    return f"I({_nodes(branch.pos, branch.neg)}) <+ {value}"
