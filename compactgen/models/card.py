@@ -1,0 +1,74 @@
+"""A card: the values of one device or technology, and where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from compactgen.errors import InputError, nearest
+from compactgen.symbolic import Model
+from compactgen.symbolic.names import check_name
+
+Origin = Literal["extracted", "published", "assumed"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: float
+    origin: Origin
+    stderr: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str
+    sha256: str
+    synthetic: bool = False
+
+
+@dataclass(frozen=True)
+class Provenance:
+    method: str = ""
+    credit: str = ""
+    errors: dict[str, float] = field(default_factory=dict)
+    sources: tuple[Source, ...] = ()
+
+    @property
+    def synthetic(self) -> bool:
+        return any(source.synthetic for source in self.sources)
+
+
+@dataclass(frozen=True)
+class Card:
+    family: str
+    name: str
+    polarity: str
+    parameters: dict[str, Entry]
+    range: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The span of each bias, instance parameter and temperature that was fitted."""
+    provenance: Provenance = field(default_factory=Provenance)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: entry.value for name, entry in self.parameters.items()}
+
+    def entries(self, model: Model) -> dict[str, Entry]:
+        """An entry for each of the model's parameters: one that the card lacks is its assumed default."""
+        return {n: self.parameters.get(n, Entry(p.default, "assumed")) for n, p in model.parameters.items()}
+
+
+def check_values(model: Model, values: Mapping[str, float], place: str) -> None:
+    for name, value in values.items():
+        if name not in model.parameters:
+            raise InputError(f"{place}: '{name}' is not a parameter of '{model.name}'{nearest(name, model.parameters)}")
+        parameter = model.parameters[name]
+        if not parameter.allows(value):
+            raise InputError(f"{place}: {name} = {value:g} is outside its range, {parameter.interval}")
+
+
+def check_card_name(model: Model, name: str, place: str) -> None:
+    """The name becomes a module, a subcircuit and a file."""
+    check_name(name, f"{place}: the name")
+    inside = [*model.terminals, *model.parameters, *model.internal_nodes, *(e.name for e in model.equations)]
+    if name.lower() in map(str.lower, inside):
+        raise InputError(f"{place}: the name '{name}' is also used inside the model; choose another")

@@ -1,0 +1,130 @@
+"""The charge-based channel that all families share.
+
+It is smooth from off to on and symmetric in source and drain. Charges are in units of n·kT/q·Cox, so that
+they are near 1 at threshold.
+"""
+
+import math
+from dataclasses import dataclass
+
+import sympy as sp
+
+from compactgen.symbolic import Model, smooth_abs, smooth_max, softplus
+from compactgen.symbolic.model import Value
+
+# The width, in volts, over which |Vds| is rounded for the terms that must be even in Vds.
+_ROUNDING = 0.03
+# The saturation voltage below threshold, in kT/q.
+_WEAK_SATURATION = 8
+# The drain voltage beyond saturation at which `kink` states the size of the kink.
+_KINK_AT = 1.5
+
+
+@dataclass(frozen=True)
+class Bias:
+    vds: sp.Expr
+    vdsx: sp.Expr
+    """|Vds|, rounded."""
+    vgx: sp.Expr
+    """The gate against the lower end of the channel, rounded."""
+    vsbx: sp.Expr
+    """The lower end of the channel against the body, rounded."""
+
+
+@dataclass(frozen=True)
+class Transport:
+    """What a family says of one channel. Each may depend on temperature and on the even terms of `Bias`."""
+
+    vth: Value
+    n: Value
+    """The slope factor."""
+    beta: Value
+    """µ0·Cox·W/L."""
+    theta1: Value = 0
+    theta2: Value = 0
+    coulomb: Value = 0
+    """How much more scattering there is where no charge screens it."""
+    screening: Value = 0.1
+    """The overdrive that halves it."""
+    resistance: Value = 0
+    """Of source and drain together."""
+    velocity: Value = 0
+    """µ0/(vsat·L): the inverse of the drain voltage at which velocity saturates."""
+    alpha: Value = 1
+    """The bulk-charge factor, over n."""
+    lambert: Value = 1
+    """The shape of moderate inversion: 1 follows Lambert's W, 0 reaches Vgs - Vth at once."""
+    knee: Value = 4
+    """The sharpness of the turn into saturation; above 2, three derivatives are continuous at Vds = 0."""
+    clm: Value = 0
+    vclm: Value = 0.5
+    kink: Value = 0
+    """A rise in current at high drain bias, as when impact ionisation lifts the body."""
+    vkink: Value = 3
+    qkink: Value = 2
+
+
+@dataclass(frozen=True)
+class Channel:
+    ids: sp.Expr
+    source_charge: sp.Expr
+    """The mobile charge that belongs to the source, over Cox·W·L: a positive voltage."""
+    drain_charge: sp.Expr
+    conductance: sp.Expr
+    """The conductance that sets the thermal noise."""
+
+
+def bias(m: Model) -> Bias:
+    vds = m.let("vds", m.v("d", "s"))
+    vdsx = m.let("vdsx", smooth_abs(vds, _ROUNDING), "|vds|, rounded")
+    vgx = m.let("vgx", m.v("g", "s") + (vdsx - vds) / 2, "gate against the lower end")
+    vsbx = m.let("vsbx", m.v("s", "b") + (vds - vdsx) / 2, "lower end against the body")
+    return Bias(vds, vdsx, vgx, vsbx)
+
+
+def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
+    """Add one channel's equations to `m`. `suffix` tells the names of several channels apart."""
+
+    def let(name: str, expr: Value, description: str = "", units: str = "", least: float = -math.inf) -> sp.Symbol:
+        return m.let(name + suffix, expr, description, units=units, output=bool(units), range=(least, math.inf))
+
+    def charge(end: str, x: sp.Expr) -> sp.Symbol:
+        """W(exp(x)), by Winitzki's approximation."""
+        soft = let(f"l{end}", softplus(x))
+        return let(f"q{end}", soft * (1 - t.lambert * sp.log(1 + soft) / (2 + soft)), least=0)
+
+    def scattering(overdrive: sp.Expr) -> sp.Expr:
+        surface = smooth_max(1 + overdrive * (t.theta1 + t.theta2 * overdrive), 0.6, 0.02)
+        return surface + t.coulomb / (1 + overdrive / t.screening) ** 2 + t.beta * t.resistance * overdrive
+
+    nvt = let("nvt", t.n * m.thermal_voltage, least=1e-5)
+    gain = let("xgain", t.alpha / m.thermal_voltage, "normalised potential per volt along the channel")
+    x0 = let("x0", (v.vgx - t.vth) / nvt, "normalised overdrive")
+    on = let("xon", smooth_max(x0, 0, 1))
+
+    pinch = let("vpinch", (on + _WEAK_SATURATION) / gain, "saturation voltage of a long channel")
+    short = let("zsat", t.velocity * pinch / scattering(nvt * on))
+    inverse = let("vdsat_inv", (1 + 2 * short**2) ** 0.25 / pinch, least=0)
+    let("vdsat", 1 / inverse, "Saturation voltage", "V")
+    share = let("rsat", (1 + sp.Abs(v.vds * inverse) ** t.knee) ** (-1 / t.knee), "share of vds on the channel")
+    excess = let("vexcess", sp.Abs(v.vds) * sp.Max(1 - share, 0))
+    # Both ends are taken from the middle, so that no value has a corner where source and drain trade places.
+    middle = let("xm", x0 + gain * (excess - v.vdsx) / 2)
+    step = let("dx", gain * v.vds * share / 2)
+    qs, qd = charge("s", middle + step), charge("d", middle - step)
+
+    qm, dq = let("qm", (qs + qd) / 2), let("dq", qs - qd)
+    gmob = let("gmob", scattering(nvt * qm), "mobility reduction, with series resistance")
+    gvel = let("gvel", sp.sqrt(gmob**2 + (t.velocity * dq / gain) ** 2), "and velocity saturation")
+    onset = let("kink_onset", 2 * qm / t.qkink)
+    kink = t.kink * onset**6 / (1 + onset**7) * sp.exp(t.vkink * (1 / _KINK_AT - 1 / (excess + 0.01)))
+    gclm = let("gclm", 1 + t.clm * sp.log(1 + excess / t.vclm) + kink, "channel-length modulation and kink")
+    height = let("hq", qm + 1)
+    gch = let("gch", t.beta * nvt * gclm / gvel)
+    ids = let("ids", gch * height * dq / gain, "Channel current, as for n-type", "A")
+
+    # The partition of Ward and Dutton, for a charge that is linear in the channel's potential.
+    tilt = let("tilt", dq / (2 * height))
+    half = let("qhalf", nvt * (qm + dq * tilt / 6) / 2)
+    skew = let("qskew", nvt * dq * (1 - tilt**2 / 5) / 12)
+    return Channel(ids, half + skew, half - skew, gch * 2 * half / nvt)
