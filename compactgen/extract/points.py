@@ -1,0 +1,124 @@
+"""The I-V points of all files, gathered for one model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from compactgen.arrays import Floats, Indices
+from compactgen.data import Table
+from compactgen.data.curves import curves
+from compactgen.errors import InputError
+from compactgen.symbolic import TERMINALS, Model
+from compactgen.units import ZERO_CELSIUS, engineering
+
+ROOM_TEMPERATURE = 27.0
+_GEOMETRY = {"w": "width", "l": "length"}
+
+
+@dataclass(frozen=True)
+class Device:
+    """One geometry at one temperature, and its rows."""
+
+    instance: dict[str, float]
+    temp: float
+    rows: Indices
+
+    @property
+    def label(self) -> str:
+        parts = [
+            f"{name.upper()} = {engineering(value, 'm')}" if name in _GEOMETRY else f"{name} = {value:g}"
+            for name, value in self.instance.items()
+            if (name, value) != ("mult", 1)
+        ]
+        return ", ".join([*parts, f"{self.temp:g} °C"])
+
+
+@dataclass(frozen=True)
+class Points:
+    bias: Floats
+    """A row (vd, vg, vs, vb) a point."""
+    current: Floats
+    """Into the drain."""
+    temp: Floats
+    """In °C."""
+    instance: dict[str, Floats]
+    file: Indices
+    """The table that each point is from."""
+    row: Indices
+    """Its row there, from 1."""
+
+    def __len__(self) -> int:
+        return len(self.current)
+
+    def __getitem__(self, rows: Indices) -> Points:
+        instance = {name: values[rows] for name, values in self.instance.items()}
+        return Points(self.bias[rows], self.current[rows], self.temp[rows], instance, self.file[rows], self.row[rows])
+
+    @property
+    def kelvin(self) -> Floats:
+        return self.temp + ZERO_CELSIUS
+
+    @cached_property
+    def conditions(self) -> dict[str, Floats]:
+        """`vgs`, `vds`, `vbs`, `temp` and the instance parameters."""
+        vd, vg, vs, vb = self.bias.T
+        return {"vgs": vg - vs, "vds": vd - vs, "vbs": vb - vs, "temp": self.temp, **self.instance}
+
+    @cached_property
+    def devices(self) -> list[Device]:
+        keys, which = np.unique(np.column_stack([*self.instance.values(), self.temp]), axis=0, return_inverse=True)
+        order = np.argsort(which.ravel(), kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(which.ravel()))[:-1])
+        return [
+            Device(dict(zip(self.instance, key[:-1], strict=True)), key[-1], rows)
+            for key, rows in zip(keys.tolist(), groups, strict=True)
+        ]
+
+    def sweeps(self, swept: str) -> list[Indices]:
+        """The rows of each curve against `vgs` or `vds`, for points of one device."""
+        fixed = [self.conditions[name] for name in ("vgs", "vds", "vbs") if name != swept]
+        return curves(self.conditions[swept], [self.file.astype(float), *fixed])
+
+
+def gather(tables: Sequence[Table], model: Model) -> Points:
+    """Adds to each table's notes what had to be assumed."""
+    defaults = {name: p.default for name, p in model.parameters.items() if p.instance}
+    parts = [_columns(table, defaults) for table in tables]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for table, part in zip(tables, parts, strict=True):
+        for name in defaults:
+            for value in (part[name].min(), part[name].max()):
+                if not (parameter := model.parameters[name]).allows(value):
+                    raise InputError(f"{table.path}: {name} = {value:g} is outside its range, {parameter.interval}")
+    return Points(
+        bias=np.column_stack([joined[f"v{terminal}"] for terminal in TERMINALS]),
+        current=joined["id"],
+        temp=joined["temp"],
+        instance={name: joined[name] for name in defaults},
+        file=np.repeat(np.arange(len(tables)), [len(table) for table in tables]),
+        row=np.concatenate([np.arange(1, len(table) + 1) for table in tables]),
+    )
+
+
+def _columns(table: Table, defaults: Mapping[str, float]) -> dict[str, Floats]:
+    stated = {name: np.full(len(table), value) for name, value in table.conditions.items()} | table.columns
+    if "id" not in stated:
+        raise InputError(f"{table.path}: has no drain current 'id'; its columns are {', '.join(table.columns)}")
+    table.require("vg", "vd")
+    if missing := [name for name in _GEOMETRY if name in defaults and name not in stated]:
+        raise InputError(
+            f"{table.path}: states no channel {' or '.join(_GEOMETRY[name] for name in missing)}; "
+            f"give {' and '.join(f'--{name}' for name in missing)}, as in --{missing[0]} 130n"
+        )
+    if "temp" not in stated:
+        table.notes.append(f"no temperature is stated; {ROOM_TEMPERATURE:g} °C is assumed")
+    if "mult" not in defaults and np.any(stated.get("mult", 1) != 1):
+        stated["id"] = stated["id"] / stated["mult"]
+        table.notes.append("the model has no 'mult', so currents are divided by the number of devices in parallel")
+    fallback = {"temp": ROOM_TEMPERATURE, **defaults}
+    columns = {name: stated.get(name, np.full(len(table), value)) for name, value in fallback.items()}
+    return columns | {name: stated[name] for name in ("vd", "vg", "vs", "vb", "id")}

@@ -1,0 +1,94 @@
+"""Decide which points can be trusted, and say why the others cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from compactgen.arrays import Floats, Mask
+from compactgen.data import Table
+from compactgen.errors import InputError
+from compactgen.extract import artefacts
+from compactgen.extract.points import Points, gather
+from compactgen.extract.polarity import orient
+from compactgen.symbolic import Model
+
+# Instruments write such values as 9.91e37 for a reading out of range.
+_OVERFLOW = 1e6
+_NO_BIAS = 1e-3
+_FEWEST_POINTS = 5
+
+
+class Reason(Enum):
+    """Why a point is left out. The first that holds is given."""
+
+    INVALID = "empty, or an instrument's overflow value"
+    COMPLIANCE = "at the instrument's compliance"
+    NO_BIAS = "no drain bias"
+    NOISE = "below the noise floor"
+    REVERSED = "current against Vds"
+    SPIKE = "an isolated spike"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    tables: Sequence[Table]
+    points: Points
+    polarity: str
+    floor: Floats
+    """The noise floor at each point, or 0 where no noise shows."""
+    left_out: dict[Reason, Mask]
+
+    def without(self, *reasons: Reason) -> Mask:
+        mask: Mask = ~np.any([self.left_out[reason] for reason in reasons], axis=0)
+        return mask
+
+    @property
+    def used(self) -> Mask:
+        return self.without(*Reason)
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.polarity == "n" else -1
+
+    def check_enough(self) -> None:
+        if (count := self.used.sum()) < _FEWEST_POINTS:
+            causes = "".join(
+                f"; {mask.sum()} left out: {why.value}" for why, mask in self.left_out.items() if mask.any()
+            )
+            raise InputError(f"{self.tables[0].path}: {count} usable points are too few{causes}")
+
+
+def screen(tables: Sequence[Table], model: Model, polarity: str | None = None) -> Dataset:
+    points = gather(tables, model)
+    valid = np.all(np.abs(np.column_stack([points.bias, points.current])) < _OVERFLOW, axis=1)
+    points.bias[~valid], points.current[~valid] = np.nan, np.nan
+    if not valid.any():
+        raise InputError(f"{tables[0].path}: no row holds a number for every voltage and the current")
+    points, polarity = orient(points, valid, tables, polarity)
+
+    vds, size = points.conditions["vds"], np.abs(points.current)
+    biased = np.abs(vds) >= _NO_BIAS
+    clipped = np.concatenate([artefacts.at_stated_limit(table) for table in tables])
+    floor, spikes = np.zeros(len(points)), np.zeros(len(points), bool)
+    for device in points.devices:
+        rows = device.rows[valid[device.rows]]
+        own = points[rows]
+        sweeps = [rows[curve] for swept in ("vgs", "vds") for curve in own.sweeps(swept)]
+        floor[rows] = artefacts.noise_floor(points.current, [c for c in sweeps if biased[c].any()])
+        for curve in sweeps:
+            spikes[curve] |= artefacts.spikes(size[curve], floor[curve[0]])
+        for index in np.unique(own.file):
+            curves = [curve[~spikes[curve]] for curve in sweeps if points.file[curve[0]] == index]
+            same = rows[(own.file == index) & ~spikes[rows]]
+            clipped[same] |= size[same] >= artefacts.unstated_limit(size, curves)
+
+    tests = [~valid, clipped, ~biased, size <= floor, points.current * vds < 0, spikes]
+    left_out, taken = {}, np.zeros(len(points), bool)
+    for reason, test in zip(Reason, tests, strict=True):
+        left_out[reason] = test & ~taken
+        taken |= test
+    return Dataset(tables, points, polarity, floor, left_out)
