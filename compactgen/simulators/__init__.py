@@ -1,0 +1,1 @@
+"""Find and run ngspice, OpenVAF and VACASK, and read their results."""

@@ -1,0 +1,107 @@
+"""ngspice, as a child process. PySpice builds the benches; its own runners do not work with current versions."""
+
+import os
+import re
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from compactgen.arrays import Complexes, Floats
+from compactgen.errors import SimulationError, Unavailable
+from compactgen.simulators.bench import PINS, TOLERANCES, Bench
+from compactgen.simulators.process import TIME_LIMIT, excerpt, run
+from compactgen.simulators.raw import Plot, read_raw
+
+INSTALL = "install it with 'sudo apt-get install ngspice' or 'brew install ngspice'"
+OLDEST = 39
+# ngspice may exit with 0 after any of these. It recovers from a value "out of range" in a Newton step, or aborts.
+_FAILURE = (
+    r"^\s*(fatal )?error\b(?!.*out of range)|simulation\(s\) aborted|simulation interrupted|timestep too small"
+    r"|undefined parameter|no such command"
+)
+_RESULTS = "results.raw"
+
+
+@dataclass(frozen=True)
+class Ngspice:
+    path: str
+    version: int
+
+    @classmethod
+    def find(cls) -> "Ngspice":
+        """The one that `COMPACTGEN_NGSPICE` names, or else the one on the PATH."""
+        wanted = os.environ.get("COMPACTGEN_NGSPICE")
+        path = shutil.which(wanted or "ngspice")
+        if path is None:
+            raise Unavailable(
+                f"COMPACTGEN_NGSPICE names no program: {wanted}" if wanted else f"ngspice was not found; {INSTALL}"
+            )
+        try:
+            match = re.search(r"ngspice-(\d+)", run([path, "--version"], time_limit=20)[1])
+        except SimulationError as error:
+            raise Unavailable(f"{error}; {INSTALL}") from None
+        if not match or int(match[1]) < OLDEST:
+            raise Unavailable(f"{path} is not ngspice {OLDEST} or newer; {INSTALL}")
+        return cls(os.path.abspath(path), int(match[1]))
+
+    def simulate(self, netlist: str, commands: list[str], folder: Path, time_limit: float = TIME_LIMIT) -> list[Plot]:
+        """Run `netlist` under control `commands`, in which `save_plot` adds the last analysis to the results."""
+        lines = ["set num_threads=1", "set filetype=binary", "set appendwrite"]
+        lines += [f"write {_RESULTS}" if command == "save_plot" else command for command in commands]
+        (folder / _RESULTS).unlink(missing_ok=True)
+        (folder / "bench.cir").write_text("\n".join([netlist, ".control", *lines, "quit", ".endc", ".end", ""]))
+        # -n keeps the user's .spiceinit from changing the results.
+        status, output = run([self.path, "-n", "-b", "bench.cir"], folder, time_limit)
+        if status or re.search(_FAILURE, output, re.IGNORECASE | re.MULTILINE):
+            raise SimulationError(f"ngspice failed: {excerpt(output, _FAILURE)}")
+        return read_raw(folder / _RESULTS)
+
+    def measure(self, model: Path, bench: Bench) -> Floats | Complexes:
+        """Run `bench` on a subcircuit (`.lib`) or on compiled Verilog-A (`.osdi`)."""
+        last = len(bench.bias) - 1
+        if bench.frequency is None:
+            commands = [f"dc vpoint 0 {last} 1", "save_plot"]
+        else:
+            step = [f"ac lin 1 {bench.frequency!r} {bench.frequency!r}", "save_plot", "destroy all"]
+            commands = [line for point in range(last + 1) for line in (f"alter vpoint dc={point}", *step)]
+        if model.suffix == ".osdi":
+            commands.insert(0, "pre_osdi model.osdi")
+        with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
+            shutil.copy(model, Path(folder) / f"model{model.suffix}")
+            plots = self.simulate(_netlist(bench, model.suffix == ".osdi"), commands, Path(folder))
+        return bench.collect(plots, "i({})")
+
+    def loads(self, compiled: Path) -> bool:
+        """Whether it accepts this `.osdi` file, and so others from the same compiler."""
+        with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
+            shutil.copy(compiled, Path(folder) / "model.osdi")
+            try:
+                self.simulate("probe\nv1 a 0 1\nr1 a 0 1", ["pre_osdi model.osdi", "op", "save_plot"], Path(folder), 20)
+            except SimulationError:
+                return False
+        return True
+
+
+def _netlist(bench: Bench, compiled: bool) -> str:
+    """One swept source counts the points, and a staircase of it sets each pin's voltage."""
+    from PySpice.Spice.Netlist import Circuit
+
+    circuit = Circuit("compactgen bench")
+    circuit.V("point", "point", circuit.gnd, 0)
+    for pin, voltages in zip(PINS, bench.bias.T, strict=True):
+        stairs = (f"{k - 0.25},{v!r},{k + 0.25},{v!r}" for k, v in enumerate(voltages.tolist()))
+        circuit.B(pin, f"rail_{pin}", circuit.gnd, v=f"pwl(v(point),{','.join(stairs)})")
+    settings = " ".join(f"{name}={value!r}" for name, value in bench.instance.items())
+    extra = [f".model dut_card {bench.name.lower()}" if compiled else ".include model.lib"]
+    for copy in bench.copies:
+        nodes = [f"{pin}_{copy}" for pin in PINS]
+        for pin, node in zip(PINS, nodes, strict=True):
+            circuit.V(pin + copy, node, f"rail_{pin}", f"dc 0 ac {int(pin == copy)}")
+        if compiled:  # PySpice has no element for these.
+            extra.append(f"N{copy} {' '.join(nodes)} dut_card {settings}")
+        else:
+            circuit.X(copy, f"{bench.name} {settings}", *nodes)
+    options = " ".join(f"{name}={value!r}" for name, value in (TOLERANCES | {"temp": bench.temp}).items())
+    saved = " ".join(f"i(v{pin}{copy})" for pin in PINS for copy in bench.copies)
+    return "\n".join([str(circuit).replace("\r", ""), *extra, f".options {options}", f".save {saved}"])

@@ -1,0 +1,1 @@
+"""Prove generated files by simulating them. Returns plain results and draws nothing."""

@@ -1,0 +1,89 @@
+"""Which benches a verification runs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compactgen.arrays import Floats, Indices
+from compactgen.extract.points import ROOM_TEMPERATURE
+from compactgen.extract.screening import Dataset, Reason
+from compactgen.models.card import Card
+from compactgen.simulators.bench import Bench
+from compactgen.symbolic import Model
+
+FREQUENCY = 1e8
+_CHUNK = 2000
+# ngspice solves a subcircuit from cold for each AC point, so it gets a spread of them, shared among the devices.
+_SAMPLED_AC, _LEAST_SAMPLE = 96, 8
+_PROBES = 12
+_SUPPLY = 1.0
+_SWAPPED = [2, 1, 0, 3]
+
+
+@dataclass(frozen=True)
+class Job:
+    bench: Bench
+    rows: Indices | None = None
+    """The rows of the data that the bench's first points are."""
+
+
+def plan(model: Model, card: Card, data: Dataset | None, sample_ac: bool) -> list[Job]:
+    """Every measured point, and the same with source and drain swapped, in DC and in AC.
+
+    A few points also run at the file's default size and at another size and temperature, where a wrong
+    parameter may show that the measured ones hide.
+    """
+    jobs, benches = [], []
+    if data is None:
+        benches.append(Bench(card.name, {}, ROOM_TEMPERATURE, _with_swapped(bias_grid(card))))
+        jobs.append(Job(benches[0]))
+    else:
+        valid = data.without(Reason.INVALID)
+        for device in data.points.devices:
+            sound = device.rows[valid[device.rows]]
+            for start in range(0, len(sound), _CHUNK):
+                rows = sound[start : start + _CHUNK]
+                benches.append(Bench(card.name, device.instance, device.temp, _with_swapped(data.points.bias[rows])))
+                jobs.append(Job(benches[-1], rows))
+    share = max(_SAMPLED_AC // len(benches), _LEAST_SAMPLE)
+    jobs += [
+        Job(replace(b, bias=_spread(b.bias, share) if sample_ac else b.bias, frequency=FREQUENCY)) for b in benches
+    ]
+
+    first, bias = benches[0], _spread(benches[0].bias, _PROBES)
+    others = {
+        name: _another(model, name, e.value)
+        for name, e in card.entries(model).items()
+        if model.parameters[name].instance
+    }
+    for instance, temp in (({}, first.temp), (others, first.temp + 40)):
+        jobs += [Job(Bench(card.name, instance, temp, bias, frequency)) for frequency in (None, FREQUENCY)]
+    return jobs
+
+
+def bias_grid(card: Card, steps: int = 7) -> Floats:
+    """Biases over the card's fitted range, or over a 1 V supply if it has none."""
+    sign = 1 if card.polarity == "n" else -1
+    usual = {"vds": (0.0, sign * _SUPPLY), "vgs": (0.0, sign * _SUPPLY), "vbs": (0.0, -sign * _SUPPLY / 2)}
+    vds, vgs, vbs = (
+        np.unique(np.linspace(*card.range.get(n, span), 3 if n == "vbs" else steps)) for n, span in usual.items()
+    )
+    return np.stack(np.meshgrid(vds, vgs, [0.0], vbs), axis=-1).reshape(-1, 4)
+
+
+def _with_swapped(bias: Floats) -> Floats:
+    return np.vstack([bias, bias[:, _SWAPPED]])
+
+
+def _spread(bias: Floats, count: int) -> Floats:
+    """Steps by the golden ratio, which cannot fall in step with the sweeps."""
+    if len(bias) <= count:
+        return bias
+    rows: Indices = (np.arange(1, count + 1) * 0.6180339887 % 1 * len(bias)).astype(np.intp)
+    return bias[np.sort(rows)]
+
+
+def _another(model: Model, name: str, value: float) -> float:
+    parameter = model.parameters[name]
+    step = (0.2 + 0.1 * list(model.parameters).index(name) % 0.5) * (abs(value) or parameter.scale)
+    return next((float(f"{v:.6g}") for v in (value + step, value - step) if parameter.allows(float(f"{v:.6g}"))), value)

@@ -1,0 +1,84 @@
+"""What a verification found."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from compactgen.arrays import Floats
+from compactgen.extract.screening import Dataset
+from compactgen.models.card import Card
+from compactgen.symbolic import Model
+
+
+class Status(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    NOT_RUN = "not run"
+
+    @classmethod
+    def overall(cls, parts: Iterable["Status"]) -> "Status":
+        found = set(parts)
+        return next((status for status in (cls.FAILED, cls.PASSED) if status in found), cls.NOT_RUN)
+
+
+@dataclass(frozen=True)
+class Check:
+    target: str
+    """The key of the route that it ran on."""
+    name: str
+    status: Status
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    detail: str = ""
+
+    @classmethod
+    def of(cls, target: str, name: str, value: float, limit: float, unit: str = "", detail: str = "") -> "Check":
+        """Passed if `value` is within `limit`. NaN is not."""
+        return cls(target, name, Status.PASSED if value <= limit else Status.FAILED, value, limit, unit, detail)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How far a model may be from its data and pass."""
+
+    on_error: float
+    log_error: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One generated file in one simulator."""
+
+    key: str
+    title: str
+    detail: str
+    checks: list[Check]
+    current: Floats | None = None
+    """The simulated drain current at each point of the data."""
+
+    @property
+    def status(self) -> Status:
+        return Status.overall(check.status for check in self.checks)
+
+
+@dataclass(frozen=True)
+class Verification:
+    model: Model
+    card: Card
+    data: Dataset | None
+    outcomes: list[Outcome]
+
+    @property
+    def checks(self) -> list[Check]:
+        return [check for outcome in self.outcomes for check in outcome.checks]
+
+    @property
+    def status(self) -> Status:
+        """Passed if nothing failed and at least one simulator ran."""
+        return Status.overall(outcome.status for outcome in self.outcomes)
+
+    @property
+    def shown(self) -> Outcome | None:
+        """The outcome whose currents stand for the model: the first that has any."""
+        return next((outcome for outcome in self.outcomes if outcome.current is not None), None)

@@ -1,0 +1,113 @@
+"""Run the generated files in real simulators, against the data and against the NumPy target."""
+
+import os
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from compactgen.arrays import Floats
+from compactgen.codegen.evaluator import Evaluator
+from compactgen.codegen.lower import lower
+from compactgen.errors import SimulationError
+from compactgen.extract.measures import measure
+from compactgen.extract.screening import Dataset
+from compactgen.models.card import Card
+from compactgen.simulators.bench import Bench
+from compactgen.simulators.tools import Route, find_routes
+from compactgen.simulators.vacask import Vacask
+from compactgen.symbolic import Model
+from compactgen.units import ZERO_CELSIUS
+from compactgen.verify.agreement import agreement
+from compactgen.verify.plan import Job, plan
+from compactgen.verify.results import Check, Limits, Outcome, Status, Verification
+
+Progress = Callable[[str], None]
+
+
+def verify(
+    model: Model,
+    card: Card,
+    texts: Mapping[str, str],
+    data: Dataset | None,
+    limits: Limits,
+    progress: Progress = lambda step: None,
+) -> Verification:
+    """`texts` holds the content of the files to prove, by suffix: `.va` and `.lib`."""
+    evaluator = Evaluator(lower(model, card.values, card.polarity))
+    outcomes = []
+    with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
+        for route in find_routes():
+            checks, current = [], None
+            if route.simulator is None:
+                checks.append(Check(route.key, "Simulation", Status.NOT_RUN, detail=route.detail))
+            else:
+                progress(f"Verifying: {route.title}")
+                jobs = plan(model, card, data, sample_ac=route.suffix == ".lib")
+                try:
+                    file = _prepared(route, Path(folder) / f"{card.name}{route.suffix}", texts[route.suffix], checks)
+                    results = _simulate(route, file, jobs)
+                except SimulationError as error:
+                    checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
+                else:
+                    if data is not None:
+                        current = _drain_current(data, jobs, results)
+                        checks += _against_data(route.key, data, current, limits)
+                    runs = [
+                        (j.bench, found, expected(evaluator, j.bench)) for j, found in zip(jobs, results, strict=True)
+                    ]
+                    checks += agreement(route.key, runs)
+            outcomes.append(Outcome(route.key, route.title, route.detail, checks, current))
+    return Verification(model, card, data, outcomes)
+
+
+def expected(evaluator: Evaluator, bench: Bench) -> Any:
+    """What the NumPy target gives for a bench."""
+    solution = evaluator.solve(bench.bias, bench.temp + ZERO_CELSIUS, bench.instance)
+    return solution.currents if bench.frequency is None else solution.admittance(bench.frequency)
+
+
+def _prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
+    """The file that the simulator loads. Verilog-A is compiled once, and that is a check of its own."""
+    path.write_text(text, encoding="utf-8")
+    if route.suffix != ".va":
+        return path
+    if not path.with_suffix(".osdi").exists():
+        _, warnings = Vacask.find().compile(path)
+        checks.append(Check.of(route.key, "Compiler warnings", len(warnings), 0, detail="; ".join(warnings[:3])))
+    return path.with_suffix(".osdi")
+
+
+def _simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
+    simulator = route.simulator
+    assert simulator is not None
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        return list(pool.map(lambda job: simulator.measure(file, job.bench), jobs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _drain_current(data: Dataset, jobs: Sequence[Job], results: Sequence[Any]) -> Floats:
+    current = np.full(len(data.points), np.nan)
+    for job, currents in zip(jobs, results, strict=True):
+        if job.rows is not None:
+            current[job.rows] = currents[: len(job.rows), 0]
+    return current
+
+
+def _against_data(target: str, data: Dataset, current: Floats, limits: Limits) -> list[Check]:
+    errors = measure(data, current)
+    rows = [
+        ("On error against the data", errors.on_error, limits.on_error, "%", errors.on_points),
+        ("Log error against the data", errors.log_error, limits.log_error, "decades", errors.log_points),
+    ]
+    return [
+        Check(target, name, Status.NOT_RUN, detail="no point qualifies")
+        if value is None
+        else Check.of(target, name, value, limit, unit, f"{count} points")
+        for name, value, limit, unit, count in rows
+    ]
