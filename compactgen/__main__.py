@@ -1,0 +1,3 @@
+from compactgen.cli import main
+
+main()

@@ -1,0 +1,24 @@
+"""The command line: arguments, progress and exit codes.
+
+Commands import their work when they run, so that `--help` does not wait for NumPy and SymPy.
+"""
+
+import os
+import sys
+
+from compactgen.errors import InputError, SimulationError
+
+
+def main() -> None:
+    # The matrices here are small: threads slow them down, and would make results depend on the machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    from compactgen.cli.app import app
+
+    try:
+        app(prog_name="compactgen")
+    except (InputError, SimulationError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,122 @@
+"""The commands and their arguments."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compactgen import __version__
+from compactgen.cli import options as o
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+HERE = Path(".")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"compactgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """From transistor measurements to verified Verilog-A and SPICE models.
+
+    Exit status: 0 done; 1 a verification or a simulation failed; 2 bad input or usage.
+    """
+
+
+# fmt: off
+@app.command()
+def build(
+    files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
+    w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
+    vb: o.Body = None, settings: o.Settings = None, max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
+) -> None:
+    """Fit, generate and verify, in one go."""
+    from compactgen.cli import flow
+
+    shared = o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    raise typer.Exit(flow.build(files, output, shared, flow.Limits(max_on, max_log)))
+
+
+@app.command()
+def fit(
+    files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
+    w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
+    vb: o.Body = None, settings: o.Settings = None,
+) -> None:
+    """Fit a model to measurements and write its card."""
+    from compactgen.cli import flow
+
+    flow.fit(files, output, o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb))
+
+
+@app.command()
+def generate(
+    card: Annotated[Path | None, typer.Argument(help="Without one, the defaults of --model are used.")] = None,
+    output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
+    w: o.Width = None, l: o.Length = None, settings: o.Settings = None,
+) -> None:
+    """Write a card's Verilog-A and SPICE files."""
+    from compactgen.cli import flow
+
+    flow.generate(card, output, o.parse(model, name, polarity, settings, w=w, l=l))
+
+
+@app.command()
+def verify(
+    card: Path,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE...", help="Measurements, and a .va or .lib to prove.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="The folder for the report.")
+    ] = None,
+    model: o.Family = None, polarity: o.Kind = None, w: o.Width = None, l: o.Length = None, temp: o.Temp = None,
+    vg: o.Gate = None, vd: o.Drain = None, vb: o.Body = None, settings: o.Settings = None,
+    max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
+) -> None:
+    """Simulate a card's files against measurements.
+
+    It proves the .va and .lib that are named, else those beside the card, else those in DIR, else fresh ones.
+    """
+    from compactgen.cli import flow
+
+    shared = o.parse(model, None, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    raise typer.Exit(flow.verify(card, files or [], output, shared, flow.Limits(max_on, max_log)))
+
+
+@app.command()
+def inspect(
+    file: Path,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the table, in SI units.")] = False,
+    polarity: o.Kind = None, w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None,
+    vd: o.Drain = None, vb: o.Body = None,
+) -> None:
+    """Show how a measurement file is understood."""
+    from compactgen.cli import inspection
+
+    inspection.inspect(file, as_csv, o.parse(None, None, polarity, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb))
+# fmt: on
+
+
+@app.command()
+def demo(output: o.Output = Path("out")) -> None:
+    """Run the whole flow on bundled, synthetic data."""
+    from compactgen.cli import flow
+
+    data = Path(__file__).parent.parent / "demo" / "synthetic_nmos.csv"
+    raise typer.Exit(flow.build([data], output, o.parse(name="demo_nmos"), flow.Limits(o.MAX_ON, o.MAX_LOG)))
+
+
+@app.command()
+def doctor() -> None:
+    """Show which simulators work here, and how to get the rest."""
+    from compactgen.cli import doctor
+
+    raise typer.Exit(doctor.doctor())

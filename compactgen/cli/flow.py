@@ -1,0 +1,146 @@
+"""`fit`, `generate`, `verify` and `build`: the steps in order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from compactgen import generate as generator
+from compactgen.cli import console
+from compactgen.cli.options import Shared
+from compactgen.data import read_table
+from compactgen.errors import InputError
+from compactgen.extract.screening import Dataset, screen
+from compactgen.files import check_folder, read_text, write_all
+from compactgen.models.card import Card, Entry, check_card_name, check_values
+from compactgen.models.card_file import dump_card, load_card
+from compactgen.models.families import DEFAULT_FAMILY, load_model, model_of
+from compactgen.symbolic import Model
+from compactgen.verify import roundtrip
+from compactgen.verify.results import Limits, Status
+
+__all__ = ["Limits", "build", "fit", "generate", "verify"]
+_SUFFIXES = (".va", ".lib")
+
+
+def fit(files: Sequence[Path], folder: Path, shared: Shared) -> None:
+    check_folder(folder)
+    _, card, _ = _fitted(files, shared)
+    console.show_written(write_all(folder, {f"{card.name}.toml": dump_card(card)}))
+
+
+def build(files: Sequence[Path], folder: Path, shared: Shared, limits: Limits) -> int:
+    check_folder(folder)
+    model, card, data = _fitted(files, shared)
+    generated = generator.generate(model, card)
+    texts = {suffix: generated[card.name + suffix] for suffix in _SUFFIXES}
+    return _verified(model, card, texts, data, limits, folder, {f"{card.name}.toml": dump_card(card)} | generated)
+
+
+def generate(path: Path | None, folder: Path, shared: Shared) -> None:
+    """The card is written too if it is not the one that was read."""
+    if path is not None:
+        original = load_card(path)
+        model = model_of(original, path, shared.model)
+    elif shared.model is not None:
+        model = load_model(shared.model)
+        original = Card(model.name, model.name, "n", {})
+        original = replace(original, parameters=original.entries(model))
+    else:
+        raise InputError("generate needs a card, or --model to use a model's defaults")
+    card = replace(original, name=shared.name or original.name, polarity=shared.polarity or original.polarity)
+    card = _with_settings(model, card, shared.settings | shared.conditions)
+    check_card_name(model, card.name, "--name")
+    files = generator.generate(model, card)
+    if path is None or card != original:
+        if path is not None and (folder / f"{card.name}.toml").resolve() == path.resolve():
+            raise InputError(f"{path}: the changed card would overwrite this one; give another --name or -o")
+        files = {f"{card.name}.toml": dump_card(card)} | files
+    console.show_written(write_all(folder, files))
+
+
+def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Shared, limits: Limits) -> int:
+    if folder is not None:
+        check_folder(folder)
+    card = load_card(path)
+    model = model_of(card, path, shared.model)
+    if shared.polarity not in (None, card.polarity):
+        raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
+    card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
+    measurements = [file for file in files if file.suffix.lower() not in _SUFFIXES]
+    data = _read(measurements, model, replace(shared, polarity=card.polarity)) if measurements else None
+    texts = {}
+    for suffix in _SUFFIXES:
+        named = [file for file in files if file.suffix.lower() == suffix]
+        if len(named) > 1:
+            raise InputError(f"{named[1]}: is a second {suffix} file; a card has one")
+        nearby = [place / f"{card.name}{suffix}" for place in (path.parent, folder) if place is not None]
+        found = next(iter(named + [file for file in nearby if file.exists()]), None)
+        print(f"Proving {found or f'a freshly generated {suffix} file'}")
+        texts[suffix] = read_text(found) if found else generator.generate(model, card)[card.name + suffix]
+    return _verified(model, card, texts, data, limits, folder, {})
+
+
+def _fitted(files: Sequence[Path], shared: Shared) -> tuple[Model, Card, Dataset]:
+    model = load_model(shared.model or DEFAULT_FAMILY)
+    name = model.name if shared.name is None else shared.name
+    check_card_name(model, name, "--name")
+    check_values(model, shared.settings, "--set")
+    data = _read(files, model, shared)
+    pinned = {key: _set(value) for key, value in shared.settings.items() if key not in _instance(model)}
+    from compactgen.extract import fitter
+
+    with console.progress() as step:
+        card = fitter.fit(model, data, name, pinned, step)
+    console.show_fit(card)
+    return model, card, data
+
+
+def _read(files: Sequence[Path], model: Model, shared: Shared) -> Dataset:
+    supplied = {key: value for key, value in shared.settings.items() if key in _instance(model)} | shared.conditions
+    unique = {file.resolve(): file for file in files}.values()
+    data = screen([read_table(file, supplied) for file in unique], model, shared.polarity)
+    data.check_enough()
+    console.show_data(data)
+    return data
+
+
+def _verified(
+    model: Model,
+    card: Card,
+    texts: dict[str, str],
+    data: Dataset | None,
+    limits: Limits,
+    folder: Path | None,
+    files: dict[str, str],
+) -> int:
+    """Verify, then write `files` and the report together."""
+    with console.progress() as step:
+        result = roundtrip.verify(model, card, texts, data, limits, step)
+        if folder is not None:
+            step("Writing the report")
+            from compactgen.report.page import report_files
+
+            files = files | report_files(result)
+    written = write_all(folder, files) if folder is not None else []
+    console.show_verification(result)
+    if written:
+        console.show_written(written)
+    return 0 if result.status == Status.PASSED else 1
+
+
+def _with_settings(model: Model, card: Card, settings: dict[str, float]) -> Card:
+    check_values(model, settings, "--set")
+    if not settings:
+        return card
+    # The errors of the fit no longer hold for other model parameters.
+    errors = card.provenance.errors if set(settings) <= _instance(model) else {}
+    parameters = card.parameters | {key: _set(value) for key, value in settings.items()}
+    return replace(card, parameters=parameters, provenance=replace(card.provenance, errors=errors))
+
+
+def _set(value: float) -> Entry:
+    return Entry(value, "assumed", note="set by the user")
+
+
+def _instance(model: Model) -> set[str]:
+    return {name for name, parameter in model.parameters.items() if parameter.instance}

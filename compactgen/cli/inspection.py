@@ -1,0 +1,76 @@
+"""`inspect`: a file as it was understood."""
+
+import csv
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from compactgen.cli.options import Shared
+from compactgen.data import BIAS, Table, read_table
+from compactgen.errors import InputError
+from compactgen.units import engineering
+
+
+def inspect(path: Path, as_csv: bool, shared: Shared) -> None:
+    table = read_table(path, shared.conditions)
+    if "id" in table.columns:
+        table.require("vg", "vd")
+    if not as_csv:
+        _summary(table, shared)
+        return
+    columns = table.columns | {name: np.full(len(table), value) for name, value in table.conditions.items()}
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    if table.synthetic:
+        table.notes.append("the data is synthetic")
+    # A spreadsheet would run a heading that starts like a formula.
+    writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in columns)
+    writer.writerows(
+        [f"{value:.15g}" for value in row] for row in (np.column_stack(list(columns.values())) + 0.0).tolist()
+    )
+    for text in table.notes:
+        print(f"note: {text}", file=sys.stderr)
+
+
+def _summary(table: Table, shared: Shared) -> None:
+    print(f"{table.path}: {table.format}, {len(table)} {'synthetic ' * table.synthetic}points")
+    for name, value in table.conditions.items():
+        print(f"  {name:9} {engineering(value, 'm') if name in ('w', 'l') else f'{value:g}'}{' °C' * (name == 'temp')}")
+    for name, values in table.columns.items():
+        levels = np.unique(values[np.isfinite(values)]) + 0.0
+        unit = " V" if name in BIAS else " A" if name in ("id", "ig", "is", "ib") else ""
+        if len(levels) > 6:
+            print(f"  {name:9} {levels[0]:g} to {levels[-1]:g}{unit}, {len(levels)} values")
+        else:
+            print(f"  {name:9} {', '.join(f'{level:g}' for level in levels) or 'empty'}{unit}")
+    if "id" in table.columns:
+        _screening(table, shared)
+    elif table.polarity:
+        print(f"  polarity  {table.polarity}")
+    for text in table.notes:
+        print(f"Note: {text}")
+
+
+def _screening(table: Table, shared: Shared) -> None:
+    """What a fit would make of the points."""
+    from compactgen.extract.screening import screen
+    from compactgen.symbolic import Model
+
+    neutral = Model("any")
+    for name in sorted({"w", "l", "mult"} & {*table.columns, *table.conditions}):
+        neutral.parameter(name, 1.0, instance=True)
+    try:
+        data = screen([table], neutral, shared.polarity)
+    except InputError as error:
+        table.notes.append(f"a fit would stop: {error}")
+        return
+    source = "as given" if shared.polarity else "as stated" if table.polarity else "from the curves"
+    print(f"  polarity  {data.polarity}, {source}")
+    if data.floor.any():
+        print(f"Noise floor: {engineering(data.floor.max(), 'A')}")
+    for reason, mask in data.left_out.items():
+        if mask.any():
+            print(f"A fit leaves out {mask.sum()}: {reason.value}")
+    table.notes += [
+        f"'{name}' is not stated; a fit needs --{name}" for name in ("w", "l") if name not in neutral.parameters
+    ]

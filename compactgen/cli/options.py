@@ -1,0 +1,80 @@
+"""The options that commands share."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compactgen.errors import InputError
+from compactgen.units import parse_number
+
+
+class Polarity(StrEnum):
+    n = "n"
+    p = "p"
+
+
+def _text(flag: str, metavar: str, help: str) -> object:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Measurements: IC-CAP MDM or CSV.")]
+Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
+Family = Annotated[str | None, _text("--model", "FAMILY", "fet (the default), or path.py:object for your own.")]
+Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
+Kind = Annotated[
+    Polarity | None, typer.Option("--polarity", case_sensitive=False, help="By default, from the files or curves.")
+]
+Width = Annotated[str | None, _text("--w", "METRES", "Channel width, where a file states none, as in 10u.")]
+Length = Annotated[str | None, _text("--l", "METRES", "Channel length, where a file states none, as in 130n.")]
+Temp = Annotated[str | None, _text("--temp", "CELSIUS", "Temperature, where a file states none.")]
+Gate = Annotated[str | None, _text("--vg", "VOLTS", "Gate voltage, where a file states none.")]
+Drain = Annotated[str | None, _text("--vd", "VOLTS", "Drain voltage, where a file states none.")]
+Body = Annotated[str | None, _text("--vb", "VOLTS", "Body voltage, where a file states none.")]
+Settings = Annotated[list[str] | None, _text("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")]
+MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
+MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
+MAX_ON, MAX_LOG = 0.10, 0.20
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The shared options, parsed."""
+
+    model: str | None
+    name: str | None
+    polarity: str | None
+    settings: dict[str, float]
+    conditions: dict[str, float]
+
+
+def parse(
+    model: str | None = None,
+    name: str | None = None,
+    polarity: Polarity | None = None,
+    settings: list[str] | None = None,
+    **conditions: str | None,
+) -> Shared:
+    pairs = {}
+    for setting in settings or []:
+        key, mark, value = setting.partition("=")
+        if not mark:
+            raise InputError(f"--set {setting}: must be key=value, as in --set cox=0.0138")
+        pairs[key.strip().lower()] = _number(f"--set {key}", value)
+    given = {key: _number(f"--{key}", text) for key, text in conditions.items() if text is not None}
+    for key, lowest in (("w", 0.0), ("l", 0.0), ("temp", -273.15)):
+        if given.get(key, 1) <= lowest:
+            raise InputError(f"--{key} {conditions[key]}: must be above {lowest:g}")
+    for key in ("w", "l"):
+        if given.get(key, 0) >= 1:
+            raise InputError(f"--{key} {conditions[key]}: is in metres; did you mean {conditions[key]}u?")
+    return Shared(model, name, polarity.value if polarity else None, pairs, given)
+
+
+def _number(option: str, text: str) -> float:
+    try:
+        return parse_number(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None

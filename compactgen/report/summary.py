@@ -1,0 +1,138 @@
+"""A verification as plain data: the content of `report.json`, and of the page."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from compactgen import __version__
+from compactgen.arrays import Floats, Indices
+from compactgen.extract.measures import measure
+from compactgen.extract.screening import Dataset
+from compactgen.verify.results import Check, Status, Verification
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def summarise(result: Verification) -> Json:
+    card, data, shown = result.card, result.data, result.shown
+    current = shown.current if shown else None
+    errors = asdict(measure(data, current)) if data and current is not None else {}
+    summary = {
+        "format": FORMAT,
+        "generator": f"compactgen {__version__}",
+        "verdict": result.status,
+        "summary": headline(result),
+        "name": card.name,
+        "family": card.family,
+        "polarity": card.polarity,
+        "synthetic": card.provenance.synthetic or bool(data and any(table.synthetic for table in data.tables)),
+        "credit": card.provenance.credit,
+        "errors": {"target": shown.key if shown else None, "on_error": None, "log_error": None} | errors,
+        "targets": [
+            {
+                "key": o.key,
+                "title": o.title,
+                "status": o.status,
+                "detail": o.detail,
+                "checks": list(map(asdict, o.checks)),
+            }
+            for o in result.outcomes
+        ],
+        "devices": _devices(data, current) if data else [],
+        "files": describe_files(data) if data else [],
+        "parameters": {
+            name: asdict(entry) | {"units": p.units, "description": p.description, "instance": p.instance}
+            for (name, entry), p in zip(
+                card.entries(result.model).items(), result.model.parameters.values(), strict=True
+            )
+        },
+        "range": card.range,
+        "points": _points(result, data) if data else {},
+    }
+    finite: Json = _finite(summary)
+    return finite
+
+
+def headline(result: Verification) -> str:
+    by_status = {status: [o.title for o in result.outcomes if o.status == status] for status in Status}
+    words = {Status.FAILED: "Failed", Status.PASSED: "Passed", Status.NOT_RUN: "Not run"}
+    text = " ".join(f"{word}: {', '.join(by_status[status])}." for status, word in words.items() if by_status[status])
+    return text if result.data else f"{text} No data was given to compare with."
+
+
+def shown_value(value: float | None, unit: str = "") -> str:
+    """An error or a limit, as people read it."""
+    if value is None:
+        return "–"
+    if unit == "%":
+        return f"{100 * value:.3g} %"
+    return f"{value:.2g} {unit}".strip()
+
+
+def shown_check(check: Check) -> str:
+    figure = f"{shown_value(check.value, check.unit)} (limit {shown_value(check.limit, check.unit)})"
+    return "; ".join(part for part in (figure if check.value is not None else "", check.detail) if part)
+
+
+def describe_files(data: Dataset) -> list[Json]:
+    """For each file, what was assumed in reading it and which rows were left out."""
+    files = []
+    for index, table in enumerate(data.tables):
+        own = data.points.file == index
+        left_out = [
+            {"reason": reason.value, "count": int(np.sum(mask & own)), "rows": _spans(data.points.row[mask & own])}
+            for reason, mask in data.left_out.items()
+            if np.any(mask & own)
+        ]
+        files.append(
+            {
+                "file": table.path.name,
+                "sha256": table.sha256,
+                "format": table.format,
+                "synthetic": table.synthetic,
+                "points": len(table),
+                "notes": table.notes,
+                "left_out": left_out,
+            }
+        )
+    return files
+
+
+def _devices(data: Dataset, current: Floats | None) -> list[Json]:
+    devices = []
+    for device in data.points.devices:
+        among = np.zeros(len(data.points), bool)
+        among[device.rows] = True
+        errors = {"on_error": None, "log_error": None} if current is None else asdict(measure(data, current, among))
+        floor = float(data.floor[device.rows].max())
+        devices.append({"label": device.label, **device.instance, "temp": device.temp, "noise_floor": floor, **errors})
+    return devices
+
+
+def _points(result: Verification, data: Dataset) -> Json:
+    points = data.points
+    columns = dict(zip(("vd", "vg", "vs", "vb"), points.bias.T, strict=True))
+    columns |= {"id": points.current, "temp": points.temp, **points.instance}
+    simulated = {o.key: o.current.tolist() for o in result.outcomes if o.current is not None}
+    return {name: values.tolist() for name, values in columns.items()} | {
+        "used": data.used.tolist(),
+        "simulated": simulated,
+    }
+
+
+def _spans(rows: Indices) -> str:
+    """`1-4, 9`"""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
