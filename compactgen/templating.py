@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jinja2
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).resolve().parent
 # A checkout holds the templates beside the package; a wheel holds them inside it.
 _FOLDER = _PACKAGE.parent / "templates" if (_PACKAGE.parent / "pyproject.toml").exists() else _PACKAGE / "templates"
 

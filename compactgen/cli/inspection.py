@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from compactgen.cli.options import Shared
-from compactgen.data import BIAS, Table, read_table
+from compactgen.data import Table, read_table
+from compactgen.data.columns import unit_of
 from compactgen.errors import InputError
 from compactgen.units import engineering
 
@@ -38,7 +39,7 @@ def _summary(table: Table, shared: Shared) -> None:
         print(f"  {name:9} {engineering(value, 'm') if name in ('w', 'l') else f'{value:g}'}{' °C' * (name == 'temp')}")
     for name, values in table.columns.items():
         levels = np.unique(values[np.isfinite(values)]) + 0.0
-        unit = " V" if name in BIAS else " A" if name in ("id", "ig", "is", "ib") else ""
+        unit = f" {unit_of(name)}".rstrip()
         if len(levels) > 6:
             print(f"  {name:9} {levels[0]:g} to {levels[-1]:g}{unit}, {len(levels)} values")
         else:

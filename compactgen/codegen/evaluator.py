@@ -17,6 +17,7 @@ Values = Mapping[str, float | Floats]
 _OUTER = len(TERMINALS)
 _MAX_ITERATIONS = 100
 _MAX_HALVINGS = 12
+_RAMP_STEPS = 16
 
 
 class Evaluator:
@@ -40,8 +41,17 @@ class Evaluator:
             return Solution(self, voltages, *parts)
 
         guesses = [bias[:, TERMINALS.index(n)] if n != GROUND else 0 * bias[:, 0] for n in self._anchors]
-        solution = at(np.column_stack([bias, *guesses]))
-        return _newton(solution, at) if self.program.nodes else solution
+        start = np.column_stack([bias, *guesses])
+        if not self.program.nodes:
+            return at(start)
+        solution = _newton(at(start), at)
+        if np.isnan(solution.voltages).any():
+            # Ramp the bias up from zero, as simulators do when a direct attempt fails.
+            solution = at(0 * start)
+            for _ in range(_RAMP_STEPS):
+                solution = _newton(at(solution.voltages + start / _RAMP_STEPS), at)
+            solution = at(np.column_stack([bias, solution.voltages[:, _OUTER:]]))
+        return solution
 
     @cached_property
     def _anchors(self) -> list[str]:

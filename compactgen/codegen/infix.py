@@ -5,6 +5,7 @@ from collections.abc import Callable
 from compactgen.codegen.tree import Expr, Num, Op, Ref, Volt
 
 _BINARY = {"||": 1, "&&": 2, "==": 3, "!=": 3, "<": 3, "<=": 3, ">": 3, ">=": 3, "+": 4, "-": 4, "*": 5, "/": 5}
+_BINARY |= {"|": 1, "&": 2}
 _CHOICE, _ATOM = 0, 6
 Leaf = Num | Ref | Volt
 
@@ -24,7 +25,7 @@ def infix(expr: Expr, leaf: Callable[[Leaf], str]) -> str:
             case Op("neg", (x,)):
                 return f"-{text(x, _BINARY['*'])}", _BINARY["-"]
             case Op("!", (x,)):
-                return f"{text(x, _ATOM)} ? 0 : 1", _CHOICE
+                return f"{text(x, _ATOM)} == 0", _BINARY["=="]
             case Op("?", (condition, yes, no)):
                 return f"{text(condition, _ATOM)} ? {text(yes, _ATOM)} : {text(no, _ATOM)}", _CHOICE
             case Op(name, (left, right)) if name in _BINARY:

@@ -6,7 +6,7 @@ from compactgen.codegen.infix import Leaf, infix, real
 from compactgen.codegen.passes.expand import expand
 from compactgen.codegen.passes.share import share
 from compactgen.codegen.program import Branch, Program, Stage
-from compactgen.codegen.tree import Expr, Num, Ref
+from compactgen.codegen.tree import Expr, Num, Op, Ref, rewrite
 from compactgen.symbolic import GROUND, TERMINALS
 from compactgen.templating import render
 
@@ -33,7 +33,12 @@ def print_veriloga(program: Program, name: str, header: Sequence[str] = ()) -> s
 
 
 def _text(expr: Expr) -> str:
-    return infix(expr, _leaf)
+    return infix(rewrite(expr, _without_short_circuit), _leaf)
+
+
+def _without_short_circuit(expr: Expr) -> Expr:
+    """OpenVAF can lose derivatives behind the extra jumps of `&&` and `||`."""
+    return Op(expr.op[0], expr.args) if isinstance(expr, Op) and expr.op in ("&&", "||") else expr
 
 
 def _leaf(leaf: Leaf) -> str:

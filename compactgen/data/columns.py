@@ -41,9 +41,13 @@ def is_known(name: str) -> bool:
     return name in _UNITS or name == "mult"
 
 
+def unit_of(name: str) -> str:
+    return _UNITS.get(name, "")
+
+
 def to_si(name: str, unit: str) -> tuple[int, float]:
     """The power of ten and the offset that bring column `name` from `unit` to ours. Raises ValueError."""
-    base = _UNITS.get(name, "")
+    base = unit_of(name)
     if not unit:
         return 0, 0.0
     if name == "temp" and unit.upper() in ("C", "°C", "DEGC", "K"):

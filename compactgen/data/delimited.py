@@ -14,7 +14,7 @@ from compactgen.errors import InputError
 _DELIMITERS = (",", ";", "\t", " ")
 _COMMENT = ("#", "!", "*", "%", "//")
 _CELL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*([^\d\s.,+-]\S*)?")
-_MISSING = {"", "nan", "n/a", "na", "#n/a", "inf", "-inf", "+inf"}
+_MISSING = re.compile(r"|nan|n/?a|[+-]?inf(inity)?|#(n/a|div/0!|value!|ref!|num!|name\?)", re.IGNORECASE)
 _LONGEST_PREAMBLE = 1000
 
 
@@ -31,7 +31,8 @@ def read_delimited(path: Path, text: str) -> Table:
     words: set[str] = set()
     for number, line in enumerate(lines[start + 1 :], start + 2):
         cells = _cells(line, delimiter)
-        if not any(cells) or line.lstrip().startswith(_COMMENT) or line == lines[start]:
+        comment = line.lstrip().startswith(_COMMENT) and not _MISSING.fullmatch(cells[0])
+        if not any(cells) or comment or line == lines[start]:
             continue
         if any(cells[len(names) :]) or any(map(is_known, names[len(cells) :])):
             raise InputError(f"{path}, line {number}: has {len(cells)} cells under {len(names)} headings")
@@ -74,7 +75,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _number(cell: str, name: str, unit: str) -> float:
-    if cell.lower() in _MISSING:
+    if _MISSING.fullmatch(cell):
         return math.nan
     match = _CELL.fullmatch(cell.replace("−", "-"))
     if not match:

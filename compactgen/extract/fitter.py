@@ -23,6 +23,8 @@ METHOD = "least squares on the logarithm of the drain current, with a soft-L1 lo
 _DOUBTFUL = 0.5
 # An effect that is off by default costs simulation time, so it stays off unless that adds this share to the loss.
 _WORTHWHILE = 0.3
+# A fit whose residuals have a larger variance than this is tried again.
+_GOOD = 0.5
 _RESTARTS = 3
 _DIGITS = 7
 
@@ -131,7 +133,7 @@ def _best_of_restarts(problem: Problem, start: Values, free: list[str]) -> Value
     best = problem.solve(start, free, start)
     random = np.random.default_rng(0)
     for _ in range(_RESTARTS):
-        if identify.variance(problem, best, len(free)) < 1:
+        if identify.variance(problem, best, len(free)) < _GOOD:
             break
         moved = {n: problem.axes[n].value(problem.axes[n].position(start[n]) + random.normal(0, 0.4)) for n in free}
         best = min(best, problem.solve(start | moved, free, start), key=problem.cost)

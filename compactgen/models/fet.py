@@ -25,7 +25,7 @@ def build() -> Model:
     u0 = p("u0", 0.03, "m^2/V/s", "Low-field mobility, given cox", positive=True, start=_mobility)
     n0 = p("n0", 1.3, "", "Subthreshold slope factor", range=(0.8, 1e4), positive=True,
            start=lambda e: e.slope_factor)
-    theta1 = p("theta1", 0.1, "1/V", "Mobility reduction, first order", range=(-2, 1e3), scale=1,
+    theta1 = p("theta1", 0.1, "1/V", "Mobility reduction, first order", range=(-0.5, 1e3), scale=1,
                start=lambda e: 0.2 / e.overdrive)
     theta2 = p("theta2", 0, "1/V^2", "Mobility reduction, second order", range=(0, 100), scale=1)
     eta = p("eta", 0.02, "", "Drain-induced barrier lowering", range=(0, 10), scale=0.05, needs=DRAIN)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from compactgen.codegen.program import Assign, Program, Stage
 from compactgen.codegen.spice.intervals import ANY, Interval, bounds
-from compactgen.codegen.tree import TEMPERATURE, Expr, Num, Op, Ref, op
+from compactgen.codegen.tree import TEMPERATURE, Expr, Num, Op, Ref, op, rewrite
 
 # ngspice adds 1e-32 to each denominator, and a derivative's denominator is the square of the value's.
 _SAFE_DENOMINATOR = 1e-9
@@ -53,6 +53,14 @@ def guard(program: Program, nodes: Collection[str]) -> Program:
     assigns = tuple(map(change, program.assigns))
     return replace(
         program, assigns=assigns, branches=tuple(replace(b, expr=visit(b.expr)[0]) for b in program.branches)
+    )
+
+
+def native_clamps(program: Program) -> Program:
+    """Give the clamps their names, once `expand` has replaced the model's own `max` and `min`."""
+    names = {AT_LEAST: "max", AT_MOST: "min"}
+    return program.map(
+        lambda expr: rewrite(expr, lambda e: Op(names.get(e.op, e.op), e.args) if isinstance(e, Op) else e)
     )
 
 

@@ -16,9 +16,9 @@ from compactgen.codegen.passes.prune import prune
 from compactgen.codegen.passes.share import share
 from compactgen.codegen.program import Assign, Branch, Namer, Program, Stage
 from compactgen.codegen.spice.gauge import Gauge, gauge, probe_bias
-from compactgen.codegen.spice.guard import AT_LEAST, AT_MOST, guard
+from compactgen.codegen.spice.guard import guard, native_clamps
 from compactgen.codegen.spice.placement import choose_nodes
-from compactgen.codegen.tree import TEMPERATURE, ZERO, Expr, Num, Op, Ref, Volt, op, rewrite
+from compactgen.codegen.tree import TEMPERATURE, ZERO, Expr, Num, Ref, Volt, op, rewrite
 from compactgen.symbolic import GROUND, TERMINALS
 from compactgen.templating import render
 from compactgen.units import ZERO_CELSIUS
@@ -35,7 +35,7 @@ def print_subcircuit(program: Program, name: str, header: Sequence[str] = ()) ->
     probe = Evaluator(program).solve(probe_bias(), ZERO_CELSIUS + 27)
     samples = np.ones(len(probe.voltages))
     gauges = {node: gauge(probe.named[node] * samples) for node in choose_nodes(expand(program))}
-    program = hoist(expand(guard(program, gauges)))
+    program = hoist(native_clamps(expand(guard(program, gauges))))
     stages, sources = program.stages(), _Sources(program, restart=bool(gauges))
 
     values = []
@@ -106,8 +106,6 @@ class _Sources:
         return infix(rewrite(expr, self._resolved), self._leaf)
 
     def _resolved(self, expr: Expr) -> Expr:
-        if isinstance(expr, Op) and expr.op in (AT_LEAST, AT_MOST):
-            return Op("max" if expr.op == AT_LEAST else "min", expr.args)
         return self._meaning.get(expr.name, expr) if isinstance(expr, Ref) else expr
 
     def _leaf(self, leaf: Leaf) -> str:
