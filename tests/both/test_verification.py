@@ -1,0 +1,103 @@
+"""Verification passes for true files and fails for tampered ones."""
+
+import re
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from compactgen import Model, softplus
+from compactgen.data import read_table
+from compactgen.models.card_file import load_card
+from compactgen.verify.results import Limits, Status
+from compactgen.verify.roundtrip import verify
+
+from support import DEMO, ROOT, card_of, screened, texts_of
+
+pytestmark = pytest.mark.usefixtures("ngspice", "vacask")
+CARD = load_card(ROOT / "models_out" / "demo_nmos" / "demo_nmos.toml")
+LIMITS = Limits(0.03, 0.05)
+
+
+@pytest.fixture(scope="module")
+def data():
+    table = read_table(DEMO)
+    table.columns = {name: values[::7] for name, values in table.columns.items()}
+    return screened(table)
+
+
+def failures(result):
+    """The failed checks of the two simulators that are always there."""
+    return {
+        (c.target, c.name.split()[1]) for c in result.checks if c.status == Status.FAILED and "osdi" not in c.target
+    }
+
+
+def scaled(name, factor):
+    return rf"(\b{name} ?= ?)([-\d.e]+)", lambda match: f"{match[1]}{float(match[2]) * factor!r}"
+
+
+def test_true_files_pass(fet, data):
+    result = verify(fet, CARD, texts_of(fet, CARD), data, LIMITS)
+    assert [outcome.status for outcome in result.outcomes[:2]] == [Status.PASSED] * 2
+
+
+@pytest.mark.parametrize(("suffix", "target"), [(".lib", "ngspice"), (".va", "vacask")])
+@pytest.mark.parametrize(
+    ("edit", "caught"),
+    [
+        (scaled("vth0", 1.3), {"error", "currents", "conductances", "capacitances"}),
+        (scaled("u0", 1.0001), {"currents", "conductances"}),
+        (scaled("cov", 1.01), {"capacitances"}),
+        (scaled("kt1", 1.01), {"currents", "conductances"}),
+        (scaled("w", 2), {"currents", "capacitances"}),
+        (
+            (r"Bi1 d s|I\(d, s\) <\+ ids", lambda m: "Bi1 s d" if "B" in m[0] else "I(s, d) <+ ids"),
+            {"error", "currents"},
+        ),
+        ((r"Gq1 g s|I\(g, s\) <\+", lambda m: "Gq1 s g" if "G" in m[0] else "I(s, g) <+"), {"capacitances"}),
+    ],
+    ids=["threshold", "mobility", "overlap", "temperature", "default width", "sign of current", "sign of charge"],
+)
+def test_a_tampered_file_fails(fet, data, suffix, target, edit, caught):
+    texts = texts_of(fet, CARD)
+    texts[suffix], count = re.subn(*edit, texts[suffix], count=1)
+    result = verify(fet, CARD, texts, data, LIMITS)
+    assert (count, result.status) == (1, Status.FAILED)
+    assert {name for _, name in failures(result)} >= caught
+    assert {where for where, _ in failures(result)} == {target}
+
+
+@pytest.mark.parametrize("suffix", [".lib", ".va"])
+def test_a_file_that_does_not_load_fails(fet, suffix):
+    texts = texts_of(fet, CARD) | {suffix: "not a model ("}
+    result = verify(fet, CARD, texts, None, LIMITS)
+    assert result.status == Status.FAILED
+    assert {check.name for check in result.checks if check.status == Status.FAILED} == {"Simulation"}
+
+
+@pytest.mark.parametrize("polarity", "np")
+def test_every_effect_of_the_fet_agrees(fet, polarity):
+    values = {name: p.default or 0.1 * p.scale for name, p in fet.parameters.items()} | {"agidl": 1e-3}
+    card = card_of(fet, polarity, **values)
+    result = verify(fet, card, texts_of(fet, card), None, LIMITS)
+    assert [check for check in result.checks if check.status == Status.FAILED] == []
+
+
+@pytest.mark.parametrize("polarity", "np")
+def test_internal_nodes_agree(polarity):
+    """A source resistor, a gate RC, and a thermal node against ground."""
+    m = Model("nodes")
+    source, gate, heat = m.node("si"), m.node("gi"), m.node("dt")
+    drive = m.let("drive", 0.05 * softplus((m.v(gate, source) - 0.4) / 0.05))
+    ids = m.let("ids", 2e-3 * drive * sp.tanh(3 * m.v("d", source)) / sp.sqrt(1 + (m.v(heat) / 30) ** 2))
+    m.current("d", source, ids)
+    m.current(source, "s", m.v(source, "s") / 80)
+    m.current("g", gate, m.v("g", gate) / 5e3)
+    m.charge(gate, source, 1e-13 * drive)
+    m.current("0", heat, ids * m.v("d", source) - m.v(heat) / 2e4)
+    m.charge(heat, "0", 1e-13 * m.v(heat))
+    card = card_of(m, polarity)
+    result = verify(m, card, texts_of(m, card), None, LIMITS)
+    assert [check for check in result.checks if check.status == Status.FAILED] == []
+    assert np.nanmax([check.value for check in result.checks if check.value is not None]) < 1e-6

@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+
+from compactgen.errors import Unavailable
+from compactgen.models.families import load_model
+from compactgen.simulators.ngspice import Ngspice
+from compactgen.simulators.vacask import Vacask
+
+from support import missing
+
+
+def _found(tool):
+    try:
+        return tool.find()
+    except Unavailable as reason:
+        missing(str(reason))
+
+
+@pytest.fixture(scope="session")
+def ngspice():
+    return _found(Ngspice)
+
+
+@pytest.fixture(scope="session")
+def vacask():
+    return _found(Vacask)
+
+
+@pytest.fixture(scope="session")
+def measurements():
+    folder = os.environ.get("COMPACTGEN_DATA")
+    if not folder or not Path(folder, "sg13g2").is_dir():
+        missing("COMPACTGEN_DATA does not name the folder of public measurements; see docs/development.md")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def fet():
+    return load_model("fet")

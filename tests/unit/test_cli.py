@@ -1,0 +1,56 @@
+import subprocess
+import sys
+
+import pytest
+
+from support import DEMO, EKV, cli
+
+
+def test_help_loads_no_heavy_library():
+    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "compactgen", "--help"], capture_output=True)
+    assert b"build" in done.stdout
+    assert not any(name in done.stderr for name in (b"numpy", b"sympy", b"matplotlib", b"jinja2"))
+
+
+def test_inspect(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("Id (mA),Vgs,=evil()\n2,1.5,7\n")
+    assert cli("inspect", path, "--csv", "--vd", "50m", "--w", "1u").stdout == (
+        "vg,vd,vs,vb,id,'=evil(),w\n1.5,0.05,0,0,0.002,7,1e-06\n"
+    )
+    summary = cli("inspect", DEMO).stdout
+    assert all(text in summary for text in ("407 synthetic points", "1.8e-07 m", "n, from the curves", "Noise floor"))
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (["fit", "nowhere.csv"], "nowhere.csv: cannot be read"),
+        (["fit", "bare.csv"], "bare.csv: states no drain voltage; add a column 'vd' or give --vd"),
+        (["fit", "bare.csv", "--vd", "1"], "states no channel width or length; give --w and --l"),
+        (["fit", "bare.csv", "--vd", "1", "--w", "1u", "--l", "1u"], "2 usable points are too few"),
+        (["fit", DEMO, "--w", "ten"], "--w: 'ten' is not a number"),
+        (["fit", DEMO, "--w", "10"], "did you mean 10u?"),
+        (["fit", DEMO, "--set", "vth=1"], "did you mean 'vth0'?"),
+        (["fit", DEMO, "--name", "my fet"], "--name: the name 'my fet' must start with a letter"),
+        (["fit", DEMO, "--model", "fett"], "did you mean 'fet'?"),
+        (["build", DEMO, "-o", "bare.csv/out"], "bare.csv is a file"),
+        (["generate", "bare.csv"], "bare.csv: is not a card in TOML"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, args, message):
+    (tmp_path / "bare.csv").write_text("vg,id\n0,1e-9\n1,1e-5\n")
+    done = cli(*args, cwd=tmp_path)
+    assert (done.returncode, [path.name for path in tmp_path.iterdir()]) == (2, ["bare.csv"])
+    assert message in done.stderr
+
+
+def test_generate_never_overwrites_the_card_that_it_changes(tmp_path):
+    assert cli("generate", "--model", EKV, "-o", tmp_path).returncode == 0
+    card = tmp_path / "ekv.toml"
+    before = card.read_text()
+    assert "--model path.py:object" in cli("generate", card, "-o", tmp_path).stderr
+    assert cli("generate", card, "--model", EKV, "--set", "vt0=0.3", "-o", tmp_path).returncode == 2
+    assert cli("generate", card, "--model", EKV, "--set", "vt0=0.3", "--name", "lvt", "-o", tmp_path).returncode == 0
+    assert card.read_text() == before
+    assert "parameter real vt0 = 0.3 " in (tmp_path / "lvt.va").read_text()
