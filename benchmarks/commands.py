@@ -8,6 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from compactgen.data import read_table
+
 COMPACTGEN = str(Path(sys.executable).parent / "compactgen")
 
 
@@ -26,6 +31,23 @@ def measure(args, runs):
     return statistics.median(seconds), max(megabytes)
 
 
+def resampled(files, factor, target):
+    """The files as one CSV, with `factor` times the points on each sweep, by interpolation."""
+    with target.open("w") as out:
+        out.write("# synthetic: interpolated between measured points\nvg,vd,vb,id,w,l,temp\n")
+        for table in map(read_table, files):
+            rows = np.column_stack([table.columns[name] for name in ("vg", "vd", "vb", "id")])
+            changed = np.diff(rows[:, :3], axis=0) != 0
+            for sweep in np.split(rows, np.flatnonzero(changed.sum(axis=1) > 1) + 1):
+                steps = np.linspace(0, len(sweep) - 1, factor * len(sweep))
+                sweep[:, 3] = np.arcsinh(sweep[:, 3] / 1e-12 / (scale := np.abs(sweep[:, 1]) + 1e-3))
+                fine = PchipInterpolator(np.arange(len(sweep)), np.column_stack([sweep, scale]))(steps)
+                fine[:, 3] = 1e-12 * np.sinh(fine[:, 3]) * fine[:, 4]
+                sizes = np.tile([table.conditions[name] for name in ("w", "l", "temp")], (len(fine), 1))
+                np.savetxt(out, np.column_stack([fine[:, :4], sizes]), "%.6g", ",")
+    return target
+
+
 def judged(name, value, target, unit):
     print(f"{name:44}{value:8.2f} {unit:3} target {target:g}: {'met' if value <= target else 'MISSED'}")
     return value <= target
@@ -38,6 +60,13 @@ def main():
     met = [judged("--help", measure(["--help"], 9)[0], 0.3, "s")]
     seconds, megabytes = measure(["build", *nmos.glob("*W10u0_L0u13*dc_idv[gd]~300K.mdm"), "--name", "dut"], 3)
     met += [judged("build, one device", seconds, 10, "s"), judged("build, one device", megabytes, 500, "MB")]
+    lengths = sorted(nmos.glob("*W10u0*dc_idv[gd]*~300K.mdm"))
+    seconds, megabytes = measure(["build", *lengths], 1)
+    met += [judged("build, ten lengths", seconds, 60, "s"), judged("build, ten lengths", megabytes, 1000, "MB")]
+    with tempfile.TemporaryDirectory() as folder:
+        few, many = (measure(["build", resampled(lengths, k, Path(folder, f"{k}.csv"))], 1)[0] for k in (1, 10))
+    print(f"build, ten lengths from CSV: {few:.1f} s; with ten times the points: {many:.1f} s")
+    met.append(judged("build, time for ten times the points", many / few, 12, "x"))
     sys.exit(not all(met))
 
 

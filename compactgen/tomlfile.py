@@ -27,6 +27,10 @@ class Section:
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path}: is not {what} in TOML: {error}") from None
 
+    def numbers(self, key: str) -> dict[str, float]:
+        section = self.section(key)
+        return {name: section.number(name) for name in section}
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._content)
 

@@ -1,4 +1,4 @@
-"""A researcher's own model: EKV's interpolation, with mobility reduction and a short-channel drain term.
+"""A researcher's own model: EKV's interpolation, with mobility reduction and velocity saturation.
 
 compactgen build FILE... --model examples/ekv.py:model -o out
 """
@@ -16,16 +16,18 @@ n = m.parameter("n", 1.3, "", "Slope factor", range=(1, 10))
 kb = m.parameter("kb", 0.1, "", "Body effect", range=(0, 2))
 theta = m.parameter("theta", 0.3, "1/V", "Mobility reduction", range=(0, 20))
 sigma = m.parameter("sigma", 0.02, "", "Drain-induced barrier lowering", range=(0, 1))
-ec = m.parameter("ec", 1e7, "V/m", "Critical field", positive=True)
+ec = m.parameter("ec", 3e6, "V/m", "Critical field", positive=True)
+lam = m.parameter("lam", 0.05, "1/V", "Channel-length modulation", range=(0, 2))
 cox = m.parameter("cox", 0.01, "F/m^2", "Gate capacitance per area", positive=True)
 
-ut = m.thermal_voltage
-vdsx = m.let("vdsx", smooth_abs(m.v("d", "s"), 0.02))
-vth = m.let("vth", vt0 + kb * (m.v("s", "b") + m.v("d", "b") - vdsx) / 2 - sigma * vdsx)
-qs = m.let("qs", 2 * n * ut * softplus((m.v("g", "s") - vth) / (2 * n * ut)))
-qd = m.let("qd", 2 * n * ut * softplus((m.v("g", "d") - vth) / (2 * n * ut)))
-slowing = m.let("slowing", sp.sqrt((1 + theta * (qs + qd) / 2) ** 2 + ((qs - qd) / (ec * l)) ** 2))
-m.current("d", "s", kp * w / l * (qs**2 - qd**2) / (2 * slowing))
+vds, width = m.v("d", "s"), 2 * n * m.thermal_voltage
+vdsx = m.let("vdsx", smooth_abs(vds, 0.02))
+vth = m.let("vth", vt0 + kb * (m.v("s", "b") + (vds - vdsx) / 2) - sigma * vdsx)
+vdse = m.let("vdse", vds / sp.sqrt(1 + (vds / (ec * l)) ** 2))
+middle = m.let("middle", m.v("g", "s") - vth + (vdsx - vds - smooth_abs(vdse, 0.02)) / 2)
+qs = m.let("qs", width * softplus((middle + vdse / 2) / width))
+qd = m.let("qd", width * softplus((middle - vdse / 2) / width))
+m.current("d", "s", kp * w / l * (qs**2 - qd**2) / (2 + theta * (qs + qd)) * (1 + lam * vdsx))
 m.charge("g", "s", cox * w * l * qs / 2)
 m.charge("g", "d", cox * w * l * qd / 2)
 m.noise("d", "s", 4 * 1.380649e-23 * m.temperature * kp * w / l * (qs + qd) / 2, "thermal")

@@ -44,6 +44,11 @@ def card_of(model, polarity="n", name="dut", **values):
     return Card(model.name, name, polarity, {key: Entry(value, "assumed") for key, value in values.items()})
 
 
+def everything_on(model):
+    """Values at which no effect is switched off."""
+    return {name: p.default or 0.1 * p.scale for name, p in model.parameters.items()} | {"agidl": 1e-3, "wmin": 5e-7}
+
+
 def texts_of(model, card):
     return {Path(name).suffix: text for name, text in generate(model, card).items()}
 

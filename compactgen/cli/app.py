@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from compactgen import __version__
+from compactgen.cli import methods
 from compactgen.cli import options as o
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.add_typer(methods.app, name="extract")
 HERE = Path(".")
 
 
@@ -35,25 +37,27 @@ def main(
 def build(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
-    vb: o.Body = None, settings: o.Settings = None, max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
+    vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
+    max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Fit, generate and verify, in one go."""
     from compactgen.cli import flow
 
     shared = o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
-    raise typer.Exit(flow.build(files, output, shared, flow.Limits(max_on, max_log)))
+    raise typer.Exit(flow.build(files, output, shared, flow.Limits(max_on, max_log), start or [], pin or []))
 
 
 @app.command()
 def fit(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
-    vb: o.Body = None, settings: o.Settings = None,
+    vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
 ) -> None:
     """Fit a model to measurements and write its card."""
     from compactgen.cli import flow
 
-    flow.fit(files, output, o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb))
+    shared = o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    flow.fit(files, output, shared, start or [], pin or [])
 
 
 @app.command()

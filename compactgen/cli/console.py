@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from compactgen.data import Table
 from compactgen.extract.screening import Dataset
 from compactgen.models.card import Card
 from compactgen.report.summary import headline, shown_check, shown_value
@@ -30,6 +31,15 @@ def progress() -> Iterator[Callable[[str], None]]:
         yield lambda step: status.update(Text(step))
 
 
+def file_notes(tables: Sequence[Table]) -> list[str]:
+    """Each assumption once, with the first file that it was made for."""
+    files: dict[str, list[str]] = {}
+    for table in tables:
+        for text in table.notes:
+            files.setdefault(text, []).append(table.path.name)
+    return [f"{first}{f' and {len(more)} more' * bool(more)}: {text}" for text, (first, *more) in files.items()]
+
+
 def show_data(data: Dataset) -> None:
     devices, files = len(data.points.devices), len(data.tables)
     what = data.points.devices[0].label if devices == 1 else f"{devices} sizes and temperatures"
@@ -37,9 +47,10 @@ def show_data(data: Dataset) -> None:
     print(
         f"Read {len(data.points)} {synthetic}points from {files} file{'s' * (files > 1)}: {data.polarity}-type, {what}"
     )
-    for text, count in Counter(text for table in data.tables for text in table.notes).items():
-        first = next(table.path.name for table in data.tables if text in table.notes)
-        print(f"  {first}{f' and {count - 1} more' * (count > 1)}: {text}")
+    if data.sweeps:
+        print(f"  and {len(data.sweeps)} C-V curve{'s' * (len(data.sweeps) > 1)}")
+    for text in file_notes(data.tables):
+        print(f"  {text}")
     for reason, mask in data.left_out.items():
         if mask.any():
             floor = f" ({engineering(data.floor.max(), 'A')})" * (reason.name == "NOISE")
@@ -57,7 +68,7 @@ def show_fit(card: Card) -> None:
 
 
 def show_verification(result: Verification) -> None:
-    for outcome in result.outcomes:
+    for outcome in (*result.outcomes, result.physics):
         if outcome.status == Status.NOT_RUN:
             print(f"{outcome.title}: not run: {outcome.detail}")
             continue

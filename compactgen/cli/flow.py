@@ -7,30 +7,37 @@ from pathlib import Path
 from compactgen import generate as generator
 from compactgen.cli import console
 from compactgen.cli.options import Shared
-from compactgen.data import read_table
+from compactgen.data.study import Study, gather_study
 from compactgen.errors import InputError
+from compactgen.extract.result import read_parameters
 from compactgen.extract.screening import Dataset, screen
 from compactgen.files import check_folder, read_text, write_all
 from compactgen.models.card import Card, Entry, check_card_name, check_values
 from compactgen.models.card_file import dump_card, load_card
 from compactgen.models.families import DEFAULT_FAMILY, load_model, model_of
 from compactgen.symbolic import Model
-from compactgen.verify import roundtrip
 from compactgen.verify.results import Limits, Status
 
 __all__ = ["Limits", "build", "fit", "generate", "verify"]
 _SUFFIXES = (".va", ".lib")
 
 
-def fit(files: Sequence[Path], folder: Path, shared: Shared) -> None:
+def fit(files: Sequence[Path], folder: Path, shared: Shared, starts: Sequence[Path], pins: Sequence[Path]) -> None:
     check_folder(folder)
-    _, card, _ = _fitted(files, shared)
+    _, card, _ = _fitted(files, shared, starts, pins)
     console.show_written(write_all(folder, {f"{card.name}.toml": dump_card(card)}))
 
 
-def build(files: Sequence[Path], folder: Path, shared: Shared, limits: Limits) -> int:
+def build(
+    files: Sequence[Path],
+    folder: Path,
+    shared: Shared,
+    limits: Limits,
+    starts: Sequence[Path] = (),
+    pins: Sequence[Path] = (),
+) -> int:
     check_folder(folder)
-    model, card, data = _fitted(files, shared)
+    model, card, data = _fitted(files, shared, starts, pins)
     generated = generator.generate(model, card)
     texts = {suffix: generated[card.name + suffix] for suffix in _SUFFIXES}
     return _verified(model, card, texts, data, limits, folder, {f"{card.name}.toml": dump_card(card)} | generated)
@@ -67,7 +74,7 @@ def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Share
         raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
     card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
     measurements = [file for file in files if file.suffix.lower() not in _SUFFIXES]
-    data = _read(measurements, model, replace(shared, polarity=card.polarity)) if measurements else None
+    data = _read(gather_study(measurements), model, replace(shared, polarity=card.polarity)) if measurements else None
     texts = {}
     for suffix in _SUFFIXES:
         named = [file for file in files if file.suffix.lower() == suffix]
@@ -80,25 +87,34 @@ def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Share
     return _verified(model, card, texts, data, limits, folder, {})
 
 
-def _fitted(files: Sequence[Path], shared: Shared) -> tuple[Model, Card, Dataset]:
-    model = load_model(shared.model or DEFAULT_FAMILY)
-    name = model.name if shared.name is None else shared.name
-    check_card_name(model, name, "--name")
-    check_values(model, shared.settings, "--set")
-    data = _read(files, model, shared)
-    pinned = {key: _set(value) for key, value in shared.settings.items() if key not in _instance(model)}
+def _fitted(
+    files: Sequence[Path], shared: Shared, starts: Sequence[Path], pins: Sequence[Path]
+) -> tuple[Model, Card, Dataset]:
+    """The command line overrules a study file."""
     from compactgen.extract import fitter
 
+    study = gather_study(files)
+    model = load_model(shared.model or study.family or DEFAULT_FAMILY)
+    name = shared.name if shared.name is not None else study.name or model.name
+    check_card_name(model, name, "--name" if shared.name is not None else str(files[0]))
+    check_values(model, study.settings, f"{files[0]}, [set]")
+    check_values(model, shared.settings, "--set")
+    shared = replace(shared, settings=study.settings | shared.settings, polarity=shared.polarity or study.polarity)
+    started, pinned = (
+        {k: e for path in paths for k, e in read_parameters(path, model).items()} for paths in (starts, pins)
+    )
+    pinned |= {key: _set(value) for key, value in shared.settings.items() if key not in _instance(model)}
+    data = _read(study, model, shared)
     with console.progress() as step:
-        card = fitter.fit(model, data, name, pinned, step)
+        card = fitter.fit(model, data, name, pinned, step, {key: entry.value for key, entry in started.items()})
+    card = replace(card, provenance=replace(card.provenance, credit=study.credit))
     console.show_fit(card)
     return model, card, data
 
 
-def _read(files: Sequence[Path], model: Model, shared: Shared) -> Dataset:
+def _read(study: Study, model: Model, shared: Shared) -> Dataset:
     supplied = {key: value for key, value in shared.settings.items() if key in _instance(model)} | shared.conditions
-    unique = {file.resolve(): file for file in files}.values()
-    data = screen([read_table(file, supplied) for file in unique], model, shared.polarity)
+    data = screen(study.read(supplied), model, shared.polarity)
     data.check_enough()
     console.show_data(data)
     return data
@@ -114,6 +130,8 @@ def _verified(
     files: dict[str, str],
 ) -> int:
     """Verify, then write `files` and the report together."""
+    from compactgen.verify import roundtrip
+
     with console.progress() as step:
         result = roundtrip.verify(model, card, texts, data, limits, step)
         if folder is not None:

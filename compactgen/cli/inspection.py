@@ -54,14 +54,11 @@ def _summary(table: Table, shared: Shared) -> None:
 
 def _screening(table: Table, shared: Shared) -> None:
     """What a fit would make of the points."""
+    from compactgen.extract.points import sizes_only
     from compactgen.extract.screening import screen
-    from compactgen.symbolic import Model
 
-    neutral = Model("any")
-    for name in sorted({"w", "l", "mult"} & {*table.columns, *table.conditions}):
-        neutral.parameter(name, 1.0, instance=True)
     try:
-        data = screen([table], neutral, shared.polarity)
+        data = screen([table], sizes_only(), shared.polarity)
     except InputError as error:
         table.notes.append(f"a fit would stop: {error}")
         return
@@ -73,5 +70,7 @@ def _screening(table: Table, shared: Shared) -> None:
         if mask.any():
             print(f"A fit leaves out {mask.sum()}: {reason.value}")
     table.notes += [
-        f"'{name}' is not stated; a fit needs --{name}" for name in ("w", "l") if name not in neutral.parameters
+        f"'{name}' is not stated; a fit needs --{name}"
+        for name in ("w", "l")
+        if name not in {*table.columns, *table.conditions}
     ]

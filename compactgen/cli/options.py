@@ -20,7 +20,9 @@ def _text(flag: str, metavar: str, help: str) -> object:
     return typer.Option(flag, metavar=metavar, help=help, show_default=False)
 
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Measurements: IC-CAP MDM or CSV.")]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Measurements (IC-CAP MDM or CSV), or a study file.")
+]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
 Family = Annotated[str | None, _text("--model", "FAMILY", "fet (the default), or path.py:object for your own.")]
 Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
@@ -34,6 +36,8 @@ Gate = Annotated[str | None, _text("--vg", "VOLTS", "Gate voltage, where a file 
 Drain = Annotated[str | None, _text("--vd", "VOLTS", "Drain voltage, where a file states none.")]
 Body = Annotated[str | None, _text("--vb", "VOLTS", "Body voltage, where a file states none.")]
 Settings = Annotated[list[str] | None, _text("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")]
+Start = Annotated[list[Path] | None, _text("--start", "JSON", "Start parameters from the result of 'extract'.")]
+Pin = Annotated[list[Path] | None, _text("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
 MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
 MAX_ON, MAX_LOG = 0.10, 0.20
@@ -78,3 +82,9 @@ def _number(option: str, text: str) -> float:
         return parse_number(text)
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
+
+
+def positive(option: str, text: str) -> float:
+    if (value := _number(option, text)) <= 0:
+        raise InputError(f"{option} {text}: must be above 0")
+    return value

@@ -97,16 +97,19 @@ class Solution:
         reduced: Complexes = y[:, outer, outer] - y[:, outer, inner] @ _solve(y[:, inner, inner], y[:, inner, outer])
         return reduced
 
-    def sensitivities(self, names: Collection[str], terminal: str = "d") -> Floats:
-        """The derivative of a terminal's current by each parameter: [point, parameter]."""
-        weights: dict[str, Any] = {terminal: 1.0}
-        if inner := self.evaluator.program.nodes:
-            # Internal nodes move with the parameter. The adjoint system accounts for that in one sweep.
-            jacobian = self.jacobian("current")
-            coupling = jacobian[:, TERMINALS.index(terminal), _OUTER:, None]
-            adjoint = _solve(jacobian[:, _OUTER:, _OUTER:].transpose(0, 2, 1), -coupling)
-            weights |= dict(zip(inner, adjoint[:, :, 0].T, strict=True))
-        return self._gradient("current", weights, names)
+    def sensitivities(
+        self, names: Collection[str], kind: str = "current", weights: Mapping[str, Any] | None = None
+    ) -> Floats:
+        """The derivative by each parameter, [point, parameter], of a weighted sum of the terminals' currents or
+        charges; by default, of the drain's."""
+        weights = weights or {"d": 1.0}
+        direct = self._gradient(kind, weights, names)
+        if not (inner := self.evaluator.program.nodes):
+            return direct
+        # Internal nodes move with the parameters. The adjoint system accounts for that in one more sweep.
+        coupling = self._gradient(kind, weights, inner)[:, :, None]
+        adjoint = _solve(self.jacobian("current")[:, _OUTER:, _OUTER:].transpose(0, 2, 1), -coupling)
+        return direct + self._gradient("current", dict(zip(inner, adjoint[:, :, 0].T, strict=True)), names)
 
     def sums(self, kind: str) -> Floats:
         """The currents that leave, or the charges that sit on, each node."""
@@ -132,7 +135,7 @@ class Solution:
         ]
         with np.errstate(all="ignore"):
             gradient = self._pull(seeds)
-        result = np.zeros((len(self.voltages), len(names)))
+        result = np.zeros((len(self.voltages), len(names)), order="F")
         for column, name in enumerate(names):
             result[:, column] = gradient.get(name, 0.0)
         return result

@@ -2,8 +2,11 @@
 
 import re
 
+from compactgen.data.capacitance import CAPACITANCES
+
 _TERMINALS = {"g": "gate", "d": "drain", "s": "source", "b": "bulk body sub substrate backgate bg well"}
 _ALIASES = {"ids": "id", "width": "w", "length": "l", "temperature": "temp", "m": "mult"}
+_ALIASES |= {"cgsd": "cgc", "cgds": "cgc", "cgsdb": "cgg", "cgdsb": "cgg", "cdb": "cbd", "csb": "cbs", "cj": "cbd"}
 for _letter, _words in _TERMINALS.items():
     for _word in _words.split():
         for _kind, _quantity in (("v", "voltage"), ("i", "current")):
@@ -15,11 +18,12 @@ AGAINST_SOURCE = {"vgs": "vg", "vds": "vd", "vbs": "vb"}
 _UNITS = {
     **dict.fromkeys(["vg", "vd", "vs", "vb", *AGAINST_SOURCE], "V"),
     **dict.fromkeys(["id", "ig", "is", "ib"], "A"),
+    **dict.fromkeys(CAPACITANCES, "F"),
     "w": "m",
     "l": "m",
     "temp": "°C",
 }
-_PREFIXES = {"": 0, "k": 3, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12, "f": -15}
+_PREFIXES = {"": 0, "k": 3, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12, "f": -15, "a": -18}
 
 
 def canonical(name: str) -> str:

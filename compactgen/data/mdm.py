@@ -12,7 +12,9 @@ from compactgen.data.table import Table
 from compactgen.errors import InputError
 from compactgen.units import parse_number
 
-_CONDITIONS = {"w": "w", "l": "l", "m": "mult", "temp": "temp"}
+_CONDITIONS = {"w": "w", "l": "l", "m": "mult", "temp": "temp"} | {
+    name: name for name in ("nf", "ad", "as", "pd", "ps")
+}
 _POLARITIES = {"1": "n", "+1": "n", "n": "n", "nmos": "n", "-1": "p", "p": "p", "pmos": "p"}
 
 
@@ -29,6 +31,7 @@ class _Reader:
         self.table = Table(path, "IC-CAP MDM", {})
         self.constants: dict[str, float] = {}
         self.sweep_lengths: dict[str, int] = {}
+        self.nodes: dict[str, str] = {}
         self.line = 0
 
     def read(self, text: str) -> Table:
@@ -45,6 +48,10 @@ class _Reader:
             raise self._error("there is no data block (BEGIN_DB)")
         table = self.table
         table.columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+        # Header nodes are often a template's leftovers. For a capacitor alone they are all that tells the sign.
+        if "cox" in table.columns and self.nodes.get("vg") == "B" and "vg" in table.columns:
+            table.columns["vg"] = 0.0 - table.columns["vg"]
+            table.note("the header applies 'vg' to the body against the gate: its sign is reversed")
         announced = int(np.prod(list(self.sweep_lengths.values()), dtype=float))
         if len(table) < announced:
             table.notes.append(f"the header announces {announced} points and the file holds {len(table)}")
@@ -73,6 +80,7 @@ class _Reader:
         """`name mode [+node -node unit compliance] sweep ...`"""
         name = canonical(words[0])
         if words[1:2] == ["V"] and len(words) > 6 and name in ("vg", "vd", "vs", "vb"):
+            self.nodes[name] = words[2].upper()
             try:
                 if limit := abs(parse_number(words[5])):
                     self.table.compliance[f"i{name[1]}"] = limit

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compactgen.data.capacitance import CAPACITANCES
 from compactgen.data.columns import AGAINST_SOURCE
 from compactgen.data.delimited import read_delimited
 from compactgen.data.mdm import is_mdm, read_mdm
@@ -16,21 +17,27 @@ from compactgen.errors import InputError
 from compactgen.files import decode, read_bytes
 from compactgen.units import ZERO_CELSIUS
 
-_LOWEST = {"w": 0.0, "l": 0.0, "mult": 0.0, "temp": -ZERO_CELSIUS}
+_LOWEST = {"w": 0.0, "l": 0.0, "mult": 0.0, "nf": 0.0, "temp": -ZERO_CELSIUS}
 # `w0p42u_l0p15u_m1680`, as in the SKY130 files, or `W10u0_L0u13`.
 _SIZE = r"(\d+)(?:[p.](\d+))?([un])(\d*)"
 _GEOMETRY = re.compile(rf"(?<![a-z0-9])w{_SIZE}_l{_SIZE}(?:_m(\d+))?", re.IGNORECASE)
 
 
-def read_table(path: Path, supplied: Mapping[str, float] | None = None) -> Table:
-    """`supplied` gives conditions and constant biases, for where the file states none."""
+def read_table(
+    path: Path, supplied: Mapping[str, float] | None = None, corrected: Mapping[str, float] | None = None
+) -> Table:
+    """`supplied` gives conditions and constant biases where the file states none; `corrected` overrules the file."""
     content = read_bytes(path)
     text = decode(content, path)
     if not text.strip():
         raise InputError(f"{path}: is empty")
     table = read_mdm(path, text) if is_mdm(text) else read_delimited(path, text)
     table.sha256 = hashlib.sha256(content).hexdigest()
-    _supply(table, supplied or {})
+    for name, value in (corrected or {}).items():
+        table.columns.pop(name, None)
+        was = table.conditions.pop(name, None)
+        table.note(f"'{name}' is corrected{'' if was is None else f' from {was:g}'} to {value:g}")
+    _supply(table, {**(supplied or {}), **(corrected or {})})
     _complete_bias(table)
     _geometry_from_name(table)
     for name, lowest in _LOWEST.items():
@@ -55,6 +62,8 @@ def _supply(table: Table, supplied: Mapping[str, float]) -> None:
 
 def _complete_bias(table: Table) -> None:
     columns = table.columns
+    if "id" not in columns and any(name in CAPACITANCES for name in columns):
+        _ground_the_rest(table)
     if "vs" not in columns:
         columns["vs"] = np.zeros(len(table))
         table.notes.append("no source voltage is stated; 0 V is assumed")
@@ -65,6 +74,14 @@ def _complete_bias(table: Table) -> None:
         columns["vb"] = columns["vs"].copy()
         table.notes.append("no body voltage is stated; the body is assumed tied to the source")
     table.columns = {name: columns[name] for name in (*BIAS, "id") if name in columns} | columns
+
+
+def _ground_the_rest(table: Table) -> None:
+    """A capacitance meter sweeps one terminal and holds the others together."""
+    stated = {AGAINST_SOURCE.get(name, name) for name in table.columns}
+    if stated & set(BIAS) and (rest := [name for name in BIAS if name not in stated]):
+        table.columns |= {name: np.zeros(len(table)) for name in rest}
+        table.note(f"{', '.join(rest)}: not stated; 0 V is assumed")
 
 
 def _geometry_from_name(table: Table) -> None:

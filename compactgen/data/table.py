@@ -17,7 +17,7 @@ class Table:
     format: str
     columns: dict[str, Floats]
     conditions: dict[str, float] = field(default_factory=dict)
-    """What holds for the whole file: `w`, `l`, `mult`, `temp`."""
+    """What holds for the whole file: `w`, `l`, `mult`, `temp`, fingers and junction sizes."""
     polarity: str | None = None
     compliance: dict[str, float] = field(default_factory=dict)
     """The instrument's limit on a current column, where the file states it."""
@@ -25,6 +25,10 @@ class Table:
     notes: list[str] = field(default_factory=list)
     """Each assumption made in reading."""
     sha256: str = ""
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def require(self, *biases: str) -> None:
         for name in biases:

@@ -11,12 +11,14 @@ from compactgen.symbolic import Estimates
 from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
 
 
-def estimate(points: Points, sign: int, values: Mapping[str, float]) -> Estimates:
+def estimate(
+    points: Points, sign: int, values: Mapping[str, float], spans: Mapping[str, tuple[float, float]]
+) -> Estimates:
     """From the sound points of one device."""
     vgs, vds, vbs = (sign * points.conditions[name] for name in ("vgs", "vds", "vbs"))
     # With the drain below the source, the two trade places.
     vgs, vbs, vds = vgs - np.minimum(vds, 0), vbs - np.minimum(vds, 0), np.abs(vds)
-    size, kelvin = np.abs(points.current), float(points.kelvin[0])
+    size, kelvin = np.abs(points.measured), float(points.kelvin[0])
     rows = _transfer_curve(vgs, vds, vbs)
     gate, current, drain = vgs[rows], size[rows], float(np.median(vds[rows]))
     thermal = BOLTZMANN * kelvin / ELEMENTARY_CHARGE
@@ -42,6 +44,7 @@ def estimate(points: Points, sign: int, values: Mapping[str, float]) -> Estimate
         vbs=float(np.abs(vbs).max()),
         off_current=float(np.quantile(size, 0.02)),
         temperature=kelvin,
+        spans=spans,
         values=values,
     )
 

@@ -12,18 +12,15 @@ from compactgen.errors import ModelError
 from compactgen.extract import identify
 from compactgen.extract.estimates import estimate
 from compactgen.extract.measures import measure
-from compactgen.extract.points import ROOM_TEMPERATURE, Device, Points
-from compactgen.extract.problem import Problem, Values
+from compactgen.extract.points import JUNCTION_SIZES, ROOM_TEMPERATURE, Device, Points
+from compactgen.extract.problem import Problem
+from compactgen.extract.residuals import Values
 from compactgen.extract.screening import Dataset
 from compactgen.models.card import Card, Entry, Provenance, Source
-from compactgen.symbolic import Model
+from compactgen.symbolic import Estimates, Model
 
 METHOD = "least squares on the logarithm of the drain current, with a soft-L1 loss"
-# A parameter is in doubt if its standard error is more than this share of its scale.
-_DOUBTFUL = 0.5
-# An effect that is off by default costs simulation time, so it stays off unless that adds this share to the loss.
-_WORTHWHILE = 0.3
-# A fit whose residuals have a larger variance than this is tried again.
+# A fit of one device is tried again if its residuals have a larger variance than this.
 _GOOD = 0.5
 _RESTARTS = 3
 _DIGITS = 7
@@ -35,45 +32,59 @@ def fit(
     name: str,
     pinned: Mapping[str, Entry] | None = None,
     progress: Callable[[str], None] = lambda step: None,
+    starts: Mapping[str, float] | None = None,
 ) -> Card:
     data.check_enough()
     points = data.points[np.flatnonzero(data.used)]
     device = _reference(points)
     entries = {key: Entry(p.default, "assumed") for key, p in model.parameters.items()}
-    stated = {key for table in data.tables for key in (*table.conditions, *table.columns)} - {"mult"}
+    stated = {key for table in data.tables for key in (*table.conditions, *table.columns)} - {"mult", *JUNCTION_SIZES}
     entries |= {k: Entry(v, "extracted", note="as measured") for k, v in device.instance.items() if k in stated}
     entries |= pinned or {}
 
+    for key, value in (starts or {}).items():
+        if key not in (pinned or {}):
+            entries[key] = Entry(value, "extracted", note="its starting value, which the fit did not move")
     free = []
     for key, parameter in model.parameters.items():
         if parameter.fit and key not in (pinned or {}):
-            if need := identify.unmet_need(parameter, points):
-                entries[key] = Entry(parameter.default, "assumed", note=need)
+            if need := identify.unmet_need(parameter, points, data.sweeps):
+                entries[key] = entries[key] if key in (starts or {}) else Entry(parameter.default, "assumed", note=need)
             else:
                 free.append(key)
     taken = [k for k, p in model.parameters.items() if p.start and not p.fit and k not in (pinned or {})]
     values = {key: entry.value for key, entry in entries.items()} | device.instance
-    values = _started(model, points[device.rows], data.sign, values, [*taken, *free])
+    spans = {key: (float(column.min()), float(column.max())) for key, column in points.instance.items()}
+    estimates = estimate(points[device.rows], data.sign, values, spans)
+    _start(model, estimates, values, [*taken, *free], starts or {})
     entries |= {key: Entry(_rounded(values[key]), "extracted", note="taken from the data") for key in taken}
     values |= {key: entries[key].value for key in taken}
 
-    problem = Problem(model, data, values, free)
     progress("Fitting: first approach")
-    values = _approach(model, problem, values, free)
-    _check_defined(model, problem, values, data)
+    problem = Problem(model, data, values, free)
     reasons = identify.redundant(problem, values, free)
     free = [key for key in free if key not in reasons]
     values |= {key: entries[key].value for key in reasons}
-    prior = dict(values)
-    progress(f"Fitting: {len(free)} parameters to {len(points)} points")
-    values = _best_of_restarts(problem, values, free)
+    # One device's I-V curves come first: with the rest, far from their values, the fit could settle anywhere.
+    alone = data.only(np.flatnonzero(data.used)[device.rows])
+    local = [key for key in free if not identify.unmet_need(model.parameters[key], alone.points, [])]
+    first = problem if len(alone.points) == problem.size else Problem(model, alone, values, local)
+    prior = values = _approach(model, first, values, local)
+    _check_defined(model, problem, values, data)
+    progress(f"Fitting: {len(free)} parameters to {problem.size} points")
+    values = _best_of_restarts(first, values, local)
+    if first is not problem:
+        values = problem.solve(values, [key for key in free if key not in local], prior, tolerance=1e-2)
+        values = problem.solve(values, free, prior)
     progress("Fitting: checking what the data determines")
-    values, loose = _without_loose(model, problem, values, free, prior)
+    values, loose = identify.without_loose(problem, values, free, prior)
     reasons |= dict.fromkeys(loose, "the data does not call for another value")
     free = [key for key in free if key not in loose]
     values = problem.solve(values, free, prior, tolerance=1e-6)
 
-    entries |= {key: Entry(entries[key].value, "assumed", note=reason) for key, reason in reasons.items()}
+    for key, reason in reasons.items():
+        if key in loose or key not in (starts or {}):
+            entries[key] = Entry(model.parameters[key].default, "assumed", note=reason)
     for key, error in identify.standard_errors(problem, values, free).items():
         entries[key] = _extracted(problem, key, values[key], error)
     return _card(model, data, name, entries)
@@ -88,20 +99,18 @@ def _reference(points: Points) -> Device:
     )
 
 
-def _started(model: Model, points: Points, sign: int, values: Values, names: list[str]) -> Values:
-    values = dict(values)
-    estimates = estimate(points, sign, values)
+def _start(model: Model, estimates: Estimates, values: Values, names: list[str], given: Mapping[str, float]) -> None:
+    """Each start sees those before it, as `estimates` holds `values` itself."""
     for name in names:
         parameter = model.parameters[name]
         try:
             start = float(parameter.start(estimates)) if parameter.start else values[name]
         except Exception as error:
             raise ModelError(f"model '{model.name}': the start of '{name}' failed: {error!r}") from None
-        start = float(np.clip(start, *parameter.range))
+        start = float(np.clip(given.get(name, start), *parameter.range))
         values[name] = start if parameter.allows(start) else values[name]
         if parameter.positive and values[name] == 0:
             values[name] = parameter.scale
-    return values
 
 
 def _approach(model: Model, problem: Problem, values: Values, free: list[str]) -> Values:
@@ -140,38 +149,12 @@ def _best_of_restarts(problem: Problem, start: Values, free: list[str]) -> Value
     return best
 
 
-def _without_loose(
-    model: Model, problem: Problem, values: Values, free: list[str], prior: Values
-) -> tuple[Values, list[str]]:
-    """Put each doubtful parameter back to its default, the most doubtful first, if the rest can make up for it."""
-    loose: list[str] = []
-    tried: set[str] = set()
-    effects = [name for name in free if (p := model.parameters[name]).switch and p.positive and p.default == 0]
-    while True:
-        moving = [name for name in free if name not in loose]
-        errors = identify.standard_errors(problem, values, moving)
-        doubtful = [name for name in moving if name not in tried and (name in effects or errors[name] > _DOUBTFUL)]
-        if not doubtful:
-            return values, loose
-        name = max(doubtful, key=lambda name: (name in effects, errors[name]))
-        tried.add(name)
-        rest = [other for other in moving if other != name]
-        trial = problem.solve(values | {name: model.parameters[name].default}, rest, prior)
-        # Two standard deviations, or a loss that nobody would notice.
-        allowed = max(4 * identify.variance(problem, values, len(moving)), 0.01 * problem.cost(values))
-        if name in effects:
-            allowed = max(allowed, _WORTHWHILE * problem.cost(values))
-        if problem.cost(trial) <= problem.cost(values) + allowed:
-            values = trial
-            loose.append(name)
-
-
 def _extracted(problem: Problem, name: str, value: float, error: float) -> Entry:
     axis = problem.axes[name]
     for end, position in zip(axis.parameter.range, axis.bounds, strict=True):
         if abs(axis.position(value) - position) < 1e-5 and axis.parameter.allows(end):
             return Entry(end, "extracted", note="at the end of its range")
-    note = "weakly determined, but its default does not fit" if error > _DOUBTFUL else ""
+    note = "weakly determined, but its default does not fit" if error > identify.DOUBTFUL else ""
     rounded = float(np.clip(_rounded(value), *axis.parameter.range))
     return Entry(rounded, "extracted", float(f"{error * axis.slope(value):.2g}"), note)
 
@@ -180,7 +163,11 @@ def _card(model: Model, data: Dataset, name: str, entries: dict[str, Entry]) -> 
     points, values = data.points, {key: entry.value for key, entry in entries.items()}
     solution = Evaluator(lower(model, values, data.polarity)).solve(points.bias, points.kelvin, points.instance)
     errors = asdict(measure(data, solution.currents[:, 0]))
-    spans = {key: (_rounded(v[data.used].min()), _rounded(v[data.used].max())) for key, v in points.conditions.items()}
+    spans = {
+        key: (_rounded(v[data.used].min()), _rounded(v[data.used].max()))
+        for key, v in points.conditions.items()
+        if key not in JUNCTION_SIZES
+    }
     provenance = Provenance(
         method=METHOD,
         errors={k: float(f"{v:.4g}") for k, v in errors.items() if isinstance(v, float) and math.isfinite(v)},

@@ -26,7 +26,7 @@ class Errors:
 
 def largest_current(data: Dataset) -> Floats:
     """For each point, the largest sound current of its device."""
-    size = np.where(data.without(Reason.INVALID, Reason.COMPLIANCE, Reason.SPIKE), np.abs(data.points.current), 0)
+    size = np.where(data.without(Reason.INVALID, Reason.COMPLIANCE, Reason.SPIKE), np.abs(data.points.measured), 0)
     for device in data.points.devices:
         size[device.rows] = size[device.rows].max()
     return size
@@ -34,7 +34,7 @@ def largest_current(data: Dataset) -> Floats:
 
 def measure(data: Dataset, simulated: Floats, among: Mask | bool = True) -> Errors:
     """Over points with |Vds| of at least 40 mV, or over all with a drain bias if the data has none such."""
-    measured, size = data.points.current, np.abs(data.points.current)
+    measured, size = data.points.measured, np.abs(data.points.measured)
     counted = data.used | data.left_out[Reason.REVERSED]
     biased = counted & (np.abs(data.points.conditions["vds"]) >= _LEAST_VDS)
     counted = (biased if biased.any() else counted) & among

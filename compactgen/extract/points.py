@@ -16,6 +16,7 @@ from compactgen.symbolic import TERMINALS, Model
 from compactgen.units import ZERO_CELSIUS, engineering
 
 ROOM_TEMPERATURE = 27.0
+JUNCTION_SIZES = ("ad", "as", "pd", "ps")
 _GEOMETRY = {"w": "width", "l": "length"}
 
 
@@ -28,11 +29,16 @@ class Device:
     rows: Indices
 
     @property
+    def width(self) -> float:
+        """Of all devices in parallel."""
+        return self.instance["w"] * self.instance.get("mult", 1)
+
+    @property
     def label(self) -> str:
         parts = [
             f"{name.upper()} = {engineering(value, 'm')}" if name in _GEOMETRY else f"{name} = {value:g}"
             for name, value in self.instance.items()
-            if (name, value) != ("mult", 1)
+            if (name, value) != ("mult", 1) and name not in JUNCTION_SIZES and value
         ]
         return ", ".join([*parts, f"{self.temp:g} °C"])
 
@@ -41,8 +47,8 @@ class Device:
 class Points:
     bias: Floats
     """A row (vd, vg, vs, vb) a point."""
-    current: Floats
-    """Into the drain."""
+    measured: Floats
+    """The current into the drain, or a capacitance."""
     temp: Floats
     """In °C."""
     instance: dict[str, Floats]
@@ -52,11 +58,11 @@ class Points:
     """Its row there, from 1."""
 
     def __len__(self) -> int:
-        return len(self.current)
+        return len(self.measured)
 
     def __getitem__(self, rows: Indices) -> Points:
         instance = {name: values[rows] for name, values in self.instance.items()}
-        return Points(self.bias[rows], self.current[rows], self.temp[rows], instance, self.file[rows], self.row[rows])
+        return Points(self.bias[rows], self.measured[rows], self.temp[rows], instance, self.file[rows], self.row[rows])
 
     @property
     def kelvin(self) -> Floats:
@@ -84,10 +90,10 @@ class Points:
         return curves(self.conditions[swept], [self.file.astype(float), *fixed])
 
 
-def gather(tables: Sequence[Table], model: Model) -> Points:
-    """Adds to each table's notes what had to be assumed."""
+def gather(tables: Sequence[Table], model: Model, measured: str = "id") -> Points:
+    """The points of the column `measured`. Adds to each table's notes what had to be assumed."""
     defaults = {name: p.default for name, p in model.parameters.items() if p.instance}
-    parts = [_columns(table, defaults) for table in tables]
+    parts = [_columns(table, defaults, measured) for table in tables]
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     for table, part in zip(tables, parts, strict=True):
         for name in defaults:
@@ -96,7 +102,7 @@ def gather(tables: Sequence[Table], model: Model) -> Points:
                     raise InputError(f"{table.path}: {name} = {value:g} is outside its range, {parameter.interval}")
     return Points(
         bias=np.column_stack([joined[f"v{terminal}"] for terminal in TERMINALS]),
-        current=joined["id"],
+        measured=joined[measured],
         temp=joined["temp"],
         instance={name: joined[name] for name in defaults},
         file=np.repeat(np.arange(len(tables)), [len(table) for table in tables]),
@@ -104,21 +110,37 @@ def gather(tables: Sequence[Table], model: Model) -> Points:
     )
 
 
-def _columns(table: Table, defaults: Mapping[str, float]) -> dict[str, Floats]:
+def sizes_only(*required: str) -> Model:
+    """Stands in for a model where only the data matters. A size that is neither stated nor `required` is 0."""
+    model = Model("sizes")
+    for name in _GEOMETRY:
+        model.parameter(name, float(name in required), instance=True)
+    model.parameter("mult", 1, instance=True)
+    return model
+
+
+def _columns(table: Table, defaults: Mapping[str, float], measured: str) -> dict[str, Floats]:
     stated = {name: np.full(len(table), value) for name, value in table.conditions.items()} | table.columns
-    if "id" not in stated:
-        raise InputError(f"{table.path}: has no drain current 'id'; its columns are {', '.join(table.columns)}")
+    if measured not in stated:
+        raise InputError(
+            f"{table.path}: has no drain current 'id' and no capacitance such as 'cgc'; "
+            f"its columns are {', '.join(table.columns)}"
+        )
     table.require("vg", "vd")
-    if missing := [name for name in _GEOMETRY if name in defaults and name not in stated]:
+    if missing := [name for name in _GEOMETRY if defaults.get(name) and name not in stated]:
         raise InputError(
             f"{table.path}: states no channel {' or '.join(_GEOMETRY[name] for name in missing)}; "
             f"give {' and '.join(f'--{name}' for name in missing)}, as in --{missing[0]} 130n"
         )
     if "temp" not in stated:
-        table.notes.append(f"no temperature is stated; {ROOM_TEMPERATURE:g} °C is assumed")
+        table.note(f"no temperature is stated; {ROOM_TEMPERATURE:g} °C is assumed")
+    if "nf" not in defaults and np.any(stated.get("nf", 1) != 1):
+        stated |= {name: stated[name] / stated["nf"] for name in ("w", *JUNCTION_SIZES) if name in stated}
+        stated["mult"] = stated["nf"] * stated.get("mult", 1)
+        table.note("each finger counts as one device in parallel")
     if "mult" not in defaults and np.any(stated.get("mult", 1) != 1):
-        stated["id"] = stated["id"] / stated["mult"]
-        table.notes.append("the model has no 'mult', so currents are divided by the number of devices in parallel")
+        stated[measured] = stated[measured] / stated["mult"]
+        table.note("the model has no 'mult', so the values are divided by the number of devices in parallel")
     fallback = {"temp": ROOM_TEMPERATURE, **defaults}
     columns = {name: stated.get(name, np.full(len(table), value)) for name, value in fallback.items()}
-    return columns | {name: stated[name] for name in ("vd", "vg", "vs", "vb", "id")}
+    return columns | {name: stated[name] for name in ("vd", "vg", "vs", "vb", measured)}

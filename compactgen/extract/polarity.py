@@ -27,7 +27,7 @@ def orient(points: Points, valid: Mask, tables: Sequence[Table], given: str | No
         if other != polarity:
             raise InputError(f"{other_reason} {other}-type, but {reason} {polarity}-type; one card has one polarity")
 
-    bias, current = points.bias.copy(), points.current.copy()
+    bias, current = points.bias.copy(), points.measured.copy()
     for index, (table, rows, kind) in enumerate(zip(tables, files, seen, strict=True)):
         whole, vds = points.file == index, points.conditions["vds"]
         if kind and kind != polarity:
@@ -40,7 +40,7 @@ def orient(points: Points, valid: Mask, tables: Sequence[Table], given: str | No
         if np.sum(np.sign(current[strong] * vds[strong])) < 0:
             current[whole] = -current[whole]
             table.notes.append("the current flows against Vds: its sign is reversed")
-    return replace(points, bias=bias, current=current), polarity
+    return replace(points, bias=bias, measured=current), polarity
 
 
 def _by_curves(points: Points) -> str | None:
@@ -48,7 +48,7 @@ def _by_curves(points: Points) -> str | None:
     if not len(points):
         return None
     vgs, vds, vbs = (points.conditions[name] for name in ("vgs", "vds", "vbs"))
-    size = np.abs(points.current)
+    size = np.abs(points.measured)
     keys = np.array([levels(vds), levels(vbs)])
     order = np.lexsort([vgs, *keys, points.temp, *points.instance.values()])
     comparable = np.all(np.diff(keys[:, order]) == 0, axis=0) & (np.diff(vgs[order]) > 1e-3)

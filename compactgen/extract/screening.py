@@ -8,10 +8,11 @@ from enum import Enum
 
 import numpy as np
 
-from compactgen.arrays import Floats, Mask
+from compactgen.arrays import Floats, Indices, Mask
 from compactgen.data import Table
 from compactgen.errors import InputError
 from compactgen.extract import artefacts
+from compactgen.extract.capacitances import CONFLICT, Sweep, conflicting, gather_sweeps, holds_capacitance
 from compactgen.extract.points import Points, gather
 from compactgen.extract.polarity import orient
 from compactgen.symbolic import Model
@@ -41,6 +42,8 @@ class Dataset:
     floor: Floats
     """The noise floor at each point, or 0 where no noise shows."""
     left_out: dict[Reason, Mask]
+    sweeps: list[Sweep]
+    """The C-V curves. `points` holds the I-V ones."""
 
     def without(self, *reasons: Reason) -> Mask:
         mask: Mask = ~np.any([self.left_out[reason] for reason in reasons], axis=0)
@@ -54,6 +57,11 @@ class Dataset:
     def sign(self) -> int:
         return 1 if self.polarity == "n" else -1
 
+    def only(self, rows: Indices) -> Dataset:
+        """These I-V points alone."""
+        left_out = {reason: mask[rows] for reason, mask in self.left_out.items()}
+        return Dataset(self.tables, self.points[rows], self.polarity, self.floor[rows], left_out, [])
+
     def check_enough(self) -> None:
         if (count := self.used.sum()) < _FEWEST_POINTS:
             causes = "".join(
@@ -63,14 +71,19 @@ class Dataset:
 
 
 def screen(tables: Sequence[Table], model: Model, polarity: str | None = None) -> Dataset:
+    """`Points.file` counts in the dataset's `tables`, where those with a current come first."""
+    others = [table for table in tables if "id" not in table.columns and holds_capacitance(table)]
+    if len(others) == len(tables):
+        raise InputError(f"{tables[0].path}: holds capacitances alone; give I-V files too")
+    tables = [table for table in tables if "id" in table.columns or not holds_capacitance(table)]
     points = gather(tables, model)
-    valid = np.all(np.abs(np.column_stack([points.bias, points.current])) < _OVERFLOW, axis=1)
-    points.bias[~valid], points.current[~valid] = np.nan, np.nan
+    valid = np.all(np.abs(np.column_stack([points.bias, points.measured])) < _OVERFLOW, axis=1)
+    points.bias[~valid], points.measured[~valid] = np.nan, np.nan
     if not valid.any():
         raise InputError(f"{tables[0].path}: no row holds a number for every voltage and the current")
     points, polarity = orient(points, valid, tables, polarity)
 
-    vds, size = points.conditions["vds"], np.abs(points.current)
+    vds, size = points.conditions["vds"], np.abs(points.measured)
     biased = np.abs(vds) >= _NO_BIAS
     clipped = np.concatenate([artefacts.at_stated_limit(table) for table in tables])
     floor, spikes = np.zeros(len(points)), np.zeros(len(points), bool)
@@ -78,7 +91,7 @@ def screen(tables: Sequence[Table], model: Model, polarity: str | None = None) -
         rows = device.rows[valid[device.rows]]
         own = points[rows]
         sweeps = [rows[curve] for swept in ("vgs", "vds") for curve in own.sweeps(swept)]
-        floor[rows] = artefacts.noise_floor(points.current, [c for c in sweeps if biased[c].any()])
+        floor[rows] = artefacts.noise_floor(points.measured, [c for c in sweeps if biased[c].any()])
         for curve in sweeps:
             spikes[curve] |= artefacts.spikes(size[curve], floor[curve[0]])
         for index in np.unique(own.file):
@@ -86,9 +99,18 @@ def screen(tables: Sequence[Table], model: Model, polarity: str | None = None) -
             same = rows[(own.file == index) & ~spikes[rows]]
             clipped[same] |= size[same] >= artefacts.unstated_limit(size, curves)
 
-    tests = [~valid, clipped, ~biased, size <= floor, points.current * vds < 0, spikes]
+    tests = [~valid, clipped, ~biased, size <= floor, points.measured * vds < 0, spikes]
     left_out, taken = {}, np.zeros(len(points), bool)
     for reason, test in zip(Reason, tests, strict=True):
         left_out[reason] = test & ~taken
         taken |= test
-    return Dataset(tables, points, polarity, floor, left_out)
+    tables = [*tables, *others]
+    return Dataset(tables, points, polarity, floor, left_out, _sound_sweeps(tables, model, polarity))
+
+
+def _sound_sweeps(tables: Sequence[Table], model: Model, polarity: str) -> list[Sweep]:
+    sweeps = gather_sweeps(tables, model, polarity)
+    doubted = conflicting(sweeps)
+    for sweep in doubted:
+        sweep.table.note(f"left out: {CONFLICT}")
+    return [sweep for sweep in sweeps if not any(sweep is other for other in doubted)]

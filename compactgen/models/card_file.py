@@ -41,13 +41,13 @@ def _entry(parameters: Section, name: str) -> Entry:
 
 def _provenance(section: Section) -> Provenance:
     section.allow("method", "credit", "errors", "sources")
-    errors, sources = section.section("errors"), section.sections("sources")
+    sources = section.sections("sources")
     for source in sources:
         source.allow("file", "sha256", "synthetic")
     return Provenance(
         section.get("method", str, ""),
         section.get("credit", str, ""),
-        {name: errors.number(name) for name in errors},
+        section.numbers("errors"),
         tuple(Source(s.get("file", str), s.get("sha256", str), s.get("synthetic", bool, False)) for s in sources),
     )
 

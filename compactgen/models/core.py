@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from compactgen.symbolic import Model, smooth_abs, smooth_max, softplus
-from compactgen.symbolic.model import Value
+from compactgen.symbolic.model import BOLTZMANN, Value
 
 # The width, in volts, over which |Vds| is rounded for the terms that must be even in Vds.
 _ROUNDING = 0.03
@@ -62,6 +62,8 @@ class Transport:
     """A rise in current at high drain bias, as when impact ionisation lifts the body."""
     vkink: Value = 3
     qkink: Value = 2
+    charge_lead: Value = 0
+    """How far the charge turns on before the current, in n·kT/q, as when pockets at the ends gate the current."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Channel:
     drain_charge: sp.Expr
     conductance: sp.Expr
     """The conductance that sets the thermal noise."""
+    transconductance: sp.Expr
+    """About gm: what turns a noise in the threshold into one in the current."""
 
 
 def bias(m: Model) -> Bias:
@@ -95,7 +99,9 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
 
     def scattering(overdrive: sp.Expr) -> sp.Expr:
         surface = smooth_max(1 + overdrive * (t.theta1 + t.theta2 * overdrive), 0.6, 0.02)
-        return surface + t.coulomb / (1 + overdrive / t.screening) ** 2 + t.beta * t.resistance * overdrive
+        # Well above threshold, the channel conducts as beta*(overdrive + nvt).
+        series = t.beta * t.resistance * overdrive * (1 + nvt / (nvt + overdrive))
+        return surface + t.coulomb / (1 + overdrive / t.screening) ** 2 + series
 
     nvt = let("nvt", t.n * m.thermal_voltage, least=1e-5)
     gain = let("xgain", t.alpha / m.thermal_voltage, "normalised potential per volt along the channel")
@@ -124,7 +130,22 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     ids = let("ids", gch * height * dq / gain, "Channel current, as for n-type", "A")
 
     # The partition of Ward and Dutton, for a charge that is linear in the channel's potential.
-    tilt = let("tilt", dq / (2 * height))
-    half = let("qhalf", nvt * (qm + dq * tilt / 6) / 2)
-    skew = let("qskew", nvt * dq * (1 - tilt**2 / 5) / 12)
-    return Channel(ids, half + skew, half - skew, gch * 2 * half / nvt)
+    cs, cd = (let(name, q * _led(q, t.charge_lead), least=0) for name, q in (("qs_led", qs), ("qd_led", qd)))
+    mean, difference = let("cm", (cs + cd) / 2), let("dc", cs - cd)
+    tilt = let("tilt", difference / (2 * (mean + 1)))
+    half = let("qhalf", nvt * (mean + difference * tilt / 6) / 2)
+    skew = let("qskew", nvt * difference * (1 - tilt**2 / 5) / 12)
+    return Channel(ids, half + skew, half - skew, gch * (qm + dq**2 / (12 * height)), gch * dq / (gain * nvt))
+
+
+def _led(q: sp.Expr, lead: Value) -> sp.Expr:
+    """The factor that shifts a charge by `lead`: about exp(lead) below threshold, and 1 + lead/q above it."""
+    return 1 + lead / (smooth_max(-lead, 0, 1) + q)
+
+
+def add_noise(m: Model, c: Channel, oxide: sp.Expr) -> None:
+    """Thermal noise of the channel's charge, and flicker noise of traps in an oxide of capacitance `oxide`."""
+    kf = m.parameter("kf", 1e-24, "V^2*F", "Flicker noise", range=(0, 1), switch=True, fit=False)
+    ef = m.parameter("ef", 1, "", "Its frequency exponent", range=(0.1, 3), fit=False)
+    m.noise("d", "s", 4 * BOLTZMANN * m.temperature * c.conductance, "thermal")
+    m.noise("d", "s", kf / oxide * c.transconductance**2, "flicker", exponent=ef)

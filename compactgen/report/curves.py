@@ -1,6 +1,7 @@
 """Measured curves against simulated ones, for one device."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +27,7 @@ def plot_device(data: Dataset, device: Device, simulated: Floats) -> str:
     """Currents are drawn as for n-type, so that they are positive."""
     rows = device.rows[data.without(Reason.INVALID)[device.rows]]
     points = data.points[rows]
-    traces = _Traces(points, data.sign * points.current, data.sign * simulated[rows], data.used[rows])
+    traces = _Traces(points, data.sign * points.measured, data.sign * simulated[rows], data.used[rows])
     transfer, output = _chosen(points, "vgs"), _chosen(points, "vds")
     name = "Id" if data.sign > 0 else "−Id"
     with panels(1 + 3 * bool(transfer) + 2 * bool(output)) as (figure, axes):
@@ -40,6 +41,20 @@ def plot_device(data: Dataset, device: Device, simulated: Floats) -> str:
             gds = _draw(next(free), traces, output, "vds", data.sign, log=True)
             label(gds, "Output conductance", "Vds (V)", "|gds| (S)", log=True)
         _draw_error(next(free), traces)
+        return data_uri(figure)
+
+
+def plot_capacitances(curves: list[dict[str, Any]]) -> str:
+    """From the entries of the report's `capacitances`."""
+    with panels(len(curves)) as (figure, axes):
+        for plot, curve in zip(axes, curves, strict=True):
+            order = np.argsort(curve["voltage"])
+            x, measured, simulated = (np.array(curve[key])[order] for key in ("voltage", "measured", "simulated"))
+            plot.plot(x, measured, "o", color=colours(3)[1], fillstyle="none")
+            plot.plot(x, simulated, color=colours(3)[0])
+            plot.set_ylim(bottom=0)
+            swept = "Body" if curve["kind"] in ("cbd", "cbs") else "Gate"
+            label(plot, curve["label"], f"{swept} voltage (V)", f"{curve['kind'].capitalize()} (F)")
         return data_uri(figure)
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from compactgen.report.curves import plot_device
+from compactgen.report.curves import plot_capacitances, plot_device
 from compactgen.report.summary import shown_value, summarise
 from compactgen.templating import render
 from compactgen.units import engineering
@@ -13,8 +13,15 @@ _MOST_PLOTTED = 12
 
 def report_files(result: Verification) -> dict[str, str]:
     summary = summarise(result)
+    cv = [curve for curve in summary["capacitances"] if curve["simulated"]][:_MOST_PLOTTED]
     page = render(
-        "report.html.j2", r=summary, plots=_plots(result, summary["devices"]), shown=shown_value, si=engineering
+        "report.html.j2",
+        unused=[name for name, p in summary["parameters"].items() if not p["used"] and p["origin"] == "assumed"],
+        cv=plot_capacitances(cv) if cv else None,
+        r=summary,
+        plots=_plots(result, summary["devices"]),
+        shown=shown_value,
+        si=engineering,
     )
     return {"report.html": page, "report.json": json.dumps(summary, indent=1, allow_nan=False) + "\n"}
 

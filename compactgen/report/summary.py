@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import asdict
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from compactgen import __version__
 from compactgen.arrays import Floats, Indices
+from compactgen.codegen.lower import lower
 from compactgen.extract.measures import measure
 from compactgen.extract.screening import Dataset
-from compactgen.verify.results import Check, Status, Verification
+from compactgen.verify.results import Check, Outcome, Status, Verification
 
 FORMAT = 1
 Json = dict[str, Any]
@@ -20,6 +22,7 @@ def summarise(result: Verification) -> Json:
     card, data, shown = result.card, result.data, result.shown
     current = shown.current if shown else None
     errors = asdict(measure(data, current)) if data and current is not None else {}
+    used = {p.name for p in lower(result.model, card.values).parameters}
     summary = {
         "format": FORMAT,
         "generator": f"compactgen {__version__}",
@@ -41,10 +44,14 @@ def summarise(result: Verification) -> Json:
             }
             for o in result.outcomes
         ],
+        "physics": {"status": result.physics.status, "checks": list(map(asdict, result.physics.checks))},
+        "capacitances": _capacitances(data, shown) if data else [],
+        "widths": _widths(data, current) if data and current is not None else [],
         "devices": _devices(data, current) if data else [],
         "files": describe_files(data) if data else [],
         "parameters": {
-            name: asdict(entry) | {"units": p.units, "description": p.description, "instance": p.instance}
+            name: asdict(entry)
+            | {"units": p.units, "description": p.description, "instance": p.instance, "used": name in used}
             for (name, entry), p in zip(
                 card.entries(result.model).items(), result.model.parameters.values(), strict=True
             )
@@ -52,12 +59,14 @@ def summarise(result: Verification) -> Json:
         "range": card.range,
         "points": _points(result, data) if data else {},
     }
-    finite: Json = _finite(summary)
-    return finite
+    clean: Json = finite(summary)
+    return clean
 
 
 def headline(result: Verification) -> str:
-    by_status = {status: [o.title for o in result.outcomes if o.status == status] for status in Status}
+    by_status = {
+        status: [o.title for o in (*result.outcomes, result.physics) if o.status == status] for status in Status
+    }
     words = {Status.FAILED: "Failed", Status.PASSED: "Passed", Status.NOT_RUN: "Not run"}
     text = " ".join(f"{word}: {', '.join(by_status[status])}." for status, word in words.items() if by_status[status])
     return text if result.data else f"{text} No data was given to compare with."
@@ -112,10 +121,32 @@ def _devices(data: Dataset, current: Floats | None) -> list[Json]:
     return devices
 
 
+def _widths(data: Dataset, current: Floats) -> list[Json]:
+    """Narrow devices scatter more than wide ones, so the errors of each width stand apart."""
+    widths = data.points.instance.get("w", np.zeros(0))
+    distinct = np.unique(widths).tolist()
+    return [{"w": w, **asdict(measure(data, current, widths == w))} for w in distinct] if len(distinct) > 1 else []
+
+
+def _capacitances(data: Dataset, shown: Outcome | None) -> list[Json]:
+    return [
+        {
+            "file": sweep.table.path.name,
+            "kind": sweep.kind,
+            "label": sweep.label,
+            "error": None if values is None else sweep.error(values),
+            "voltage": sweep.voltage.tolist(),
+            "measured": sweep.points.measured.tolist(),
+            "simulated": None if values is None else values.tolist(),
+        }
+        for sweep, values in zip_longest(data.sweeps, shown.capacitances if shown else ())
+    ]
+
+
 def _points(result: Verification, data: Dataset) -> Json:
     points = data.points
     columns = dict(zip(("vd", "vg", "vs", "vb"), points.bias.T, strict=True))
-    columns |= {"id": points.current, "temp": points.temp, **points.instance}
+    columns |= {"id": points.measured, "temp": points.temp, **points.instance}
     simulated = {o.key: o.current.tolist() for o in result.outcomes if o.current is not None}
     return {name: values.tolist() for name, values in columns.items()} | {
         "used": data.used.tolist(),
@@ -129,10 +160,10 @@ def _spans(rows: Indices) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
     """JSON has no NaN and no infinity."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -7,6 +7,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from PySpice.Spice.Netlist import Circuit
+
 from compactgen.arrays import Complexes, Floats
 from compactgen.errors import SimulationError, Unavailable
 from compactgen.simulators.bench import PINS, TOLERANCES, Bench
@@ -85,8 +87,6 @@ class Ngspice:
 
 def _netlist(bench: Bench, compiled: bool) -> str:
     """One swept source counts the points, and a staircase of it sets each pin's voltage."""
-    from PySpice.Spice.Netlist import Circuit
-
     circuit = Circuit("compactgen bench")
     circuit.V("point", "point", circuit.gnd, 0)
     for pin, voltages in zip(PINS, bench.bias.T, strict=True):

@@ -14,6 +14,12 @@ from compactgen.symbolic.parts import Contribution, Equation, Estimates, Noise, 
 TERMINALS = ("d", "g", "s", "b")
 GROUND = "0"
 CONDITIONS = ("vgs", "vds", "vbs", "temp")
+# What a parameter may need of C-V data, and the capacitances that count for it.
+CV_KINDS = {
+    "gate_cv": ("cgc", "cgg", "cgs", "cgd", "cgb", "cox"),
+    "body_cv": ("cgg", "cgb", "cox"),
+    "junction_cv": ("cbd", "cbs"),
+}
 BOLTZMANN = 1.380649e-23
 ELEMENTARY_CHARGE = 1.602176634e-19
 
@@ -74,7 +80,8 @@ class Model:
         scale: the size of a plausible change; by default the size of `default`, or 1 if that is 0.
         start: gives the fitter a starting value from the curves.
         needs: it is fitted only if the data holds so many different values of `vgs`, `vds`, `vbs`, `temp`
-            or an instance parameter, as in `{"vbs": 2}`.
+            or an instance parameter, as in `{"vbs": 2}`; or C-V curves of so many lengths: `gate_cv`,
+            `body_cv`, `junction_cv`.
         """
         self._claim(name, "parameter")
         if name != name.lower():
@@ -97,7 +104,7 @@ class Model:
             start=start,
             needs=dict(needs or {}),
         )
-        axes = [*CONDITIONS, *(other.name for other in self.parameters.values() if other.instance)]
+        axes = [*CONDITIONS, *CV_KINDS, *(other.name for other in self.parameters.values() if other.instance)]
         for axis in parameter.needs:
             if axis not in axes:
                 raise ModelError(f"parameter '{name}': cannot need '{axis}'{nearest(axis, axes)}")

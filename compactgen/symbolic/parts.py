@@ -27,6 +27,8 @@ class Estimates:
     """The typical current where the device is most off."""
     temperature: float
     """In kelvin."""
+    spans: Mapping[str, tuple[float, float]]
+    """The least and the largest value of each instance parameter, over all devices."""
     values: Mapping[str, float]
     """The parameters so far: the device's geometry, then set, started or default values."""
 

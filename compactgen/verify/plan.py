@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compactgen.arrays import Floats, Indices
+from compactgen.extract.capacitances import Sweep
 from compactgen.extract.points import ROOM_TEMPERATURE
 from compactgen.extract.screening import Dataset, Reason
 from compactgen.models.card import Card
@@ -12,12 +13,14 @@ from compactgen.simulators.bench import Bench
 from compactgen.symbolic import Model
 
 FREQUENCY = 1e8
+# Low enough for a capacitance to be the quasi-static one that is fitted.
+_METER_FREQUENCY = 1e3
 _CHUNK = 2000
 # ngspice solves a subcircuit from cold for each AC point, so it gets a spread of them, shared among the devices.
 _SAMPLED_AC, _LEAST_SAMPLE = 96, 8
 _PROBES = 12
 _SUPPLY = 1.0
-_SWAPPED = [2, 1, 0, 3]
+SWAPPED = [2, 1, 0, 3]
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Job:
     bench: Bench
     rows: Indices | None = None
     """The rows of the data that the bench's first points are."""
+    sweep: Sweep | None = None
+    """The C-V curve that the bench is."""
 
 
 def plan(model: Model, card: Card, data: Dataset | None, sample_ac: bool) -> list[Job]:
@@ -50,6 +55,10 @@ def plan(model: Model, card: Card, data: Dataset | None, sample_ac: bool) -> lis
         Job(replace(b, bias=_spread(b.bias, share) if sample_ac else b.bias, frequency=FREQUENCY)) for b in benches
     ]
 
+    for sweep in data.sweeps if data else []:
+        bench = Bench(card.name, sweep.device.instance, sweep.device.temp, sweep.points.bias, _METER_FREQUENCY)
+        jobs.append(Job(bench, sweep=sweep))
+
     first, bias = benches[0], _spread(benches[0].bias, _PROBES)
     others = {
         name: _another(model, name, e.value)
@@ -61,18 +70,19 @@ def plan(model: Model, card: Card, data: Dataset | None, sample_ac: bool) -> lis
     return jobs
 
 
-def bias_grid(card: Card, steps: int = 7) -> Floats:
-    """Biases over the card's fitted range, or over a 1 V supply if it has none."""
-    sign = 1 if card.polarity == "n" else -1
-    usual = {"vds": (0.0, sign * _SUPPLY), "vgs": (0.0, sign * _SUPPLY), "vbs": (0.0, -sign * _SUPPLY / 2)}
-    vds, vgs, vbs = (
-        np.unique(np.linspace(*card.range.get(n, span), 3 if n == "vbs" else steps)) for n, span in usual.items()
-    )
+def bias_span(card: Card, name: str) -> tuple[float, float]:
+    """The fitted range of `vds`, `vgs` or `vbs`; or that of a 1 V supply, if the card has none."""
+    end = (1 if card.polarity == "n" else -1) * _SUPPLY * (-0.5 if name == "vbs" else 1)
+    return card.range.get(name, (min(0.0, end), max(0.0, end)))
+
+
+def bias_grid(card: Card) -> Floats:
+    vds, vgs, vbs = (np.unique(np.linspace(*bias_span(card, n), k)) for n, k in (("vds", 7), ("vgs", 7), ("vbs", 3)))
     return np.stack(np.meshgrid(vds, vgs, [0.0], vbs), axis=-1).reshape(-1, 4)
 
 
 def _with_swapped(bias: Floats) -> Floats:
-    return np.vstack([bias, bias[:, _SWAPPED]])
+    return np.vstack([bias, bias[:, SWAPPED]])
 
 
 def _spread(bias: Floats, count: int) -> Floats:

@@ -1,6 +1,6 @@
 """What a verification found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -44,6 +44,7 @@ class Limits:
 
     on_error: float
     log_error: float
+    capacitance_error: float = 0.10
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Outcome:
     checks: list[Check]
     current: Floats | None = None
     """The simulated drain current at each point of the data."""
+    capacitances: Sequence[Floats] = ()
+    """The simulated values of each C-V curve."""
 
     @property
     def status(self) -> Status:
@@ -68,14 +71,17 @@ class Verification:
     card: Card
     data: Dataset | None
     outcomes: list[Outcome]
+    physics: Outcome
 
     @property
     def checks(self) -> list[Check]:
-        return [check for outcome in self.outcomes for check in outcome.checks]
+        return [check for outcome in (*self.outcomes, self.physics) for check in outcome.checks]
 
     @property
     def status(self) -> Status:
         """Passed if nothing failed and at least one simulator ran."""
+        if self.physics.status == Status.FAILED:
+            return Status.FAILED
         return Status.overall(outcome.status for outcome in self.outcomes)
 
     @property

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from compactgen.simulators.vacask import Vacask
 from compactgen.symbolic import Model
 from compactgen.units import ZERO_CELSIUS
 from compactgen.verify.agreement import agreement
+from compactgen.verify.physics import check_physics
 from compactgen.verify.plan import Job, plan
 from compactgen.verify.results import Check, Limits, Outcome, Status, Verification
 
@@ -41,27 +43,44 @@ def verify(
     outcomes = []
     with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
         for route in find_routes():
-            checks, current = [], None
+            outcome = Outcome(route.key, route.title, route.detail, [])
             if route.simulator is None:
-                checks.append(Check(route.key, "Simulation", Status.NOT_RUN, detail=route.detail))
+                outcome.checks.append(Check(route.key, "Simulation", Status.NOT_RUN, detail=route.detail))
             else:
                 progress(f"Verifying: {route.title}")
                 jobs = plan(model, card, data, sample_ac=route.suffix == ".lib")
+                path = Path(folder) / f"{card.name}{route.suffix}"
                 try:
-                    file = _prepared(route, Path(folder) / f"{card.name}{route.suffix}", texts[route.suffix], checks)
-                    results = _simulate(route, file, jobs)
+                    results = _simulate(route, _prepared(route, path, texts[route.suffix], outcome.checks), jobs)
                 except SimulationError as error:
-                    checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
+                    outcome.checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
                 else:
-                    if data is not None:
-                        current = _drain_current(data, jobs, results)
-                        checks += _against_data(route.key, data, current, limits)
-                    runs = [
-                        (j.bench, found, expected(evaluator, j.bench)) for j, found in zip(jobs, results, strict=True)
-                    ]
-                    checks += agreement(route.key, runs)
-            outcomes.append(Outcome(route.key, route.title, route.detail, checks, current))
-    return Verification(model, card, data, outcomes)
+                    outcome = _judged(outcome, list(zip(jobs, results, strict=True)), evaluator, data, limits)
+            outcomes.append(outcome)
+    progress("Verifying: physical checks")
+    return Verification(model, card, data, outcomes, check_physics(model, card))
+
+
+def _judged(
+    outcome: Outcome, runs: list[tuple[Job, Any]], evaluator: Evaluator, data: Dataset | None, limits: Limits
+) -> Outcome:
+    agreed = agreement(outcome.key, [(job.bench, found, expected(evaluator, job.bench)) for job, found in runs])
+    if data is None:
+        return replace(outcome, checks=outcome.checks + agreed)
+    current, capacitances = np.full(len(data.points), np.nan), []
+    for job, found in runs:
+        if job.rows is not None:
+            current[job.rows] = found[: len(job.rows), 0]
+        elif job.sweep is not None and job.bench.frequency:
+            capacitances.append(found.imag @ job.sweep.drive @ job.sweep.sense / (2 * np.pi * job.bench.frequency))
+    checks = outcome.checks + _against_data(outcome.key, data, current, limits)
+    if capacitances:
+        errors = [sweep.error(values) for sweep, values in zip(data.sweeps, capacitances, strict=True)]
+        detail = f"the worst of {len(errors)} curves, {data.sweeps[int(np.argmax(errors))].table.path.name}"
+        checks.append(
+            Check.of(outcome.key, "C-V error against the data", max(errors), limits.capacitance_error, "%", detail)
+        )
+    return replace(outcome, checks=checks + agreed, current=current, capacitances=capacitances)
 
 
 def expected(evaluator: Evaluator, bench: Bench) -> Any:
@@ -89,14 +108,6 @@ def _simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
         return list(pool.map(lambda job: simulator.measure(file, job.bench), jobs))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _drain_current(data: Dataset, jobs: Sequence[Job], results: Sequence[Any]) -> Floats:
-    current = np.full(len(data.points), np.nan)
-    for job, currents in zip(jobs, results, strict=True):
-        if job.rows is not None:
-            current[job.rows] = currents[: len(job.rows), 0]
-    return current
 
 
 def _against_data(target: str, data: Dataset, current: Floats, limits: Limits) -> list[Check]:

@@ -25,6 +25,6 @@ def test_a_users_model_from_the_manual(tmp_path):
 
 def test_the_manuals_card_opens(tmp_path):
     path = tmp_path / "dut.toml"
-    path.write_text(blocks("formats.md", "toml")[0])
+    path.write_text(blocks("formats.md", "toml")[-1])
     card = load_card(path)
     assert (model_of(card, path, None).name, card.values["l"]) == ("fet", 130e-9)

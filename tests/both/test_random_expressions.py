@@ -81,5 +81,5 @@ def test_three_targets_and_sympy_agree(seed, ngspice, vacask):
 
     card = card_of(m, "np"[seed % 2])
     result = verify(m, card, texts_of(m, card), None, Limits(0, 0))
-    assert [check for check in result.checks if check.status == Status.FAILED] == []
+    assert [check for outcome in result.outcomes for check in outcome.checks if check.status == Status.FAILED] == []
     assert [outcome.status for outcome in result.outcomes[:2]] == [Status.PASSED] * 2

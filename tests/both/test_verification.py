@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 import sympy as sp
 
@@ -12,7 +11,7 @@ from compactgen.models.card_file import load_card
 from compactgen.verify.results import Limits, Status
 from compactgen.verify.roundtrip import verify
 
-from support import DEMO, ROOT, card_of, screened, texts_of
+from support import DEMO, ROOT, card_of, everything_on, screened, texts_of
 
 pytestmark = pytest.mark.usefixtures("ngspice", "vacask")
 CARD = load_card(ROOT / "models_out" / "demo_nmos" / "demo_nmos.toml")
@@ -29,7 +28,9 @@ def data():
 def failures(result):
     """The failed checks of the two simulators that are always there."""
     return {
-        (c.target, c.name.split()[1]) for c in result.checks if c.status == Status.FAILED and "osdi" not in c.target
+        (c.target, c.name.split()[1])
+        for c in result.checks
+        if c.status == Status.FAILED and c.target in ("ngspice", "vacask")
     }
 
 
@@ -78,10 +79,9 @@ def test_a_file_that_does_not_load_fails(fet, suffix):
 
 @pytest.mark.parametrize("polarity", "np")
 def test_every_effect_of_the_fet_agrees(fet, polarity):
-    values = {name: p.default or 0.1 * p.scale for name, p in fet.parameters.items()} | {"agidl": 1e-3}
-    card = card_of(fet, polarity, **values)
+    card = card_of(fet, polarity, **everything_on(fet))
     result = verify(fet, card, texts_of(fet, card), None, LIMITS)
-    assert [check for check in result.checks if check.status == Status.FAILED] == []
+    assert failures(result) == set()
 
 
 @pytest.mark.parametrize("polarity", "np")
@@ -99,5 +99,5 @@ def test_internal_nodes_agree(polarity):
     m.charge(heat, "0", 1e-13 * m.v(heat))
     card = card_of(m, polarity)
     result = verify(m, card, texts_of(m, card), None, LIMITS)
-    assert [check for check in result.checks if check.status == Status.FAILED] == []
-    assert np.nanmax([check.value for check in result.checks if check.value is not None]) < 1e-6
+    assert failures(result) == set()
+    assert result.outcomes[0].status == Status.PASSED

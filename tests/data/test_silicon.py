@@ -24,10 +24,10 @@ def errors_alone(fet, ngspice, folder, files, floor):
     (folder / "dut.lib").write_text(texts_of(fet, card)[".lib"])
     (device,) = points.devices
     simulated = ngspice.measure(folder / "dut.lib", Bench("dut", device.instance, device.temp, points.bias))[:, 0]
-    size, biased = np.abs(points.current), np.abs(points.conditions["vds"]) >= 0.04
+    size, biased = np.abs(points.measured), np.abs(points.conditions["vds"]) >= 0.04
     on, log = biased & (size >= 0.01 * size.max()), biased & (size >= floor)
-    on_error = np.sqrt(np.mean((simulated[on] / points.current[on] - 1) ** 2))
-    return on_error, np.sqrt(np.mean(np.log10(np.abs(simulated[log] / points.current[log])) ** 2))
+    on_error = np.sqrt(np.mean((simulated[on] / points.measured[on] - 1) ** 2))
+    return on_error, np.sqrt(np.mean(np.log10(np.abs(simulated[log] / points.measured[log])) ** 2))
 
 
 @pytest.mark.parametrize(

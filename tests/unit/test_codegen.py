@@ -10,7 +10,7 @@ from compactgen.codegen.lower import lower
 from compactgen.codegen.program import Stage
 from compactgen.models.card import Card, Provenance
 
-from support import KELVIN, KT, bias, card_of, solve, texts_of
+from support import KELVIN, KT, bias, card_of, everything_on, solve, texts_of
 
 
 def switched():
@@ -56,7 +56,7 @@ def test_users_text_stays_in_comments():
 
 
 def test_derivatives_of_the_fet_match_differences(fet):
-    values = {name: p.default or 0.1 * p.scale for name, p in fet.parameters.items()} | {"agidl": 1e-3}
+    values = everything_on(fet)
     evaluator = Evaluator(lower(fet, values), by=values)
     points = np.random.default_rng(0).uniform(-0.6, 1.2, (40, 4))
     at = evaluator.solve(points, 330.0)

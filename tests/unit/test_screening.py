@@ -34,7 +34,7 @@ def test_magnitudes_get_their_sign_and_a_note(voltages, given):
     table = table_of(voltages * VG, voltages * VD, CLEAN)
     data = screened(table, polarity=given)
     assert data.polarity == "p"
-    np.testing.assert_array_equal(data.points.current, -CLEAN.ravel())
+    np.testing.assert_array_equal(data.points.measured, -CLEAN.ravel())
     np.testing.assert_array_equal(data.points.bias[:, 1], -VG.ravel())
     assert table.notes
 

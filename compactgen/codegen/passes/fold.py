@@ -19,10 +19,14 @@ def fold(program: Program, keep: Collection[str]) -> Program:
     def folded(expr: Expr) -> Expr:
         return rewrite(expr, rule)
 
+    first: dict[Expr, Ref] = {}
     for assign in program.assigns:
         value = folded(assign.expr)
-        if value in (ZERO, ONE) or (isinstance(value, Ref) and value != assign.expr and not assign.output):
+        # With an effect switched off, an equation may become a constant, another name, or a copy of another.
+        if value in (ZERO, ONE) or (isinstance(value, Ref) and value != assign.expr):
             known[assign.name] = value
+        elif isinstance(value, Op) and first.setdefault(value, Ref(assign.name)).name != assign.name:
+            known[assign.name] = first[value]
     program = program.map(folded)
     return replace(
         program,

@@ -20,6 +20,7 @@ from compactgen.codegen.spice.guard import guard, native_clamps
 from compactgen.codegen.spice.placement import choose_nodes
 from compactgen.codegen.tree import TEMPERATURE, ZERO, Expr, Num, Ref, Volt, op, rewrite
 from compactgen.symbolic import GROUND, TERMINALS
+from compactgen.symbolic.model import BOLTZMANN
 from compactgen.templating import render
 from compactgen.units import ZERO_CELSIUS
 
@@ -44,13 +45,15 @@ def print_subcircuit(program: Program, name: str, header: Sequence[str] = ()) ->
             values.append((assign.name, sources.drive(assign, gauges[assign.name])))
         elif stages[assign.name] != Stage.SETUP:
             sources.inline(assign)
-    currents, charges = [], []
+    currents, charges, noises = [], [], []
     for branch, value in zip(program.branches, probe.branches, strict=True):
         if branch.kind == "current":
             currents.append((branch, sources.text(op("*", _MULTIPLIER, branch.expr), _resistor(branch))))
         elif branch.kind == "charge":
             held = gauge(value * samples, exact_near_zero=False)
             charges.append((branch, held.scale, sources.text(_held(branch.expr, held))))
+        else:
+            noises.append((branch, sources.text(branch.expr), branch.exponent and infix(branch.exponent, _leaf)))
     setup = [(a.name, infix(a.expr, _leaf)) for a in program.assigns if stages[a.name] == Stage.SETUP]
     return render(
         "subcircuit.lib.j2",
@@ -65,13 +68,14 @@ def print_subcircuit(program: Program, name: str, header: Sequence[str] = ()) ->
         runaway=RUNAWAY,
         currents=currents,
         charges=charges,
+        noises=noises,
         number=_number,
         wrap=lambda text: "\n+ ".join(textwrap.wrap(text, 110, break_long_words=False, break_on_hyphens=False)),
     )
 
 
 def _for_spice(program: Program) -> Program:
-    """One branch a kind and pair of nodes, and no operating-point outputs or noise: a subcircuit has none."""
+    """One branch a kind and pair of nodes, noise as an amplitude, and no operating-point outputs."""
     groups: dict[tuple[str, str, str], list[Branch]] = {}
     for branch in program.branches:
         if branch.kind != "noise":
@@ -80,7 +84,14 @@ def _for_spice(program: Program) -> Program:
         replace(group[0], expr=reduce(lambda a, b: op("+", a, b), (branch.expr for branch in group)))
         for group in groups.values()
     ]
+    branches += [replace(noise, expr=_amplitude(noise)) for noise in program.contributions("noise")]
     return replace(program, assigns=tuple(replace(a, output=False) for a in program.assigns), branches=tuple(branches))
+
+
+def _amplitude(noise: Branch) -> Expr:
+    """The gain from a reference resistor's noise voltage, which is 4kT·1 Ω or 1/f, to this noise current."""
+    density = noise.expr if noise.exponent else op("/", op("*", 1 / (4 * BOLTZMANN), noise.expr), TEMPERATURE)
+    return op("sqrt", density)
 
 
 class _Sources:

@@ -1,0 +1,66 @@
+"""`extract METHOD`: one command a published method."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compactgen.cli import options as o
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Run one published extraction method.")
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, in SI units.")]
+Page = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write METHOD.html and METHOD.json here.")
+]
+
+
+# fmt: off
+@app.command()
+def yfunction(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, w: o.Width = None,
+    l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None,
+) -> None:
+    """Gain, threshold and mobility reduction; from several lengths, series resistance."""
+    from compactgen.cli import extraction
+    from compactgen.extract import resistance
+
+    shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
+    extraction.run("yfunction", extraction.on_currents(resistance.extract), files, shared, as_json, output)
+
+
+@app.command()
+def splitcv(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, w: o.Width = None,
+    l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None,
+    below: Annotated[
+        str, typer.Option("--delta-v", metavar="VOLTS", help="How far below threshold the parasitics are read.")
+    ] = "0.3",
+) -> None:
+    """Oxide capacitance and effective length; with I-V files, mobility."""
+    from compactgen.cli import extraction
+    from compactgen.extract.splitcv import extract
+
+    shared, volts = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb), o.positive("--delta-v", below)
+    extraction.run("splitcv", lambda tables, kind: extract(tables, kind, volts), files, shared, as_json, output)
+
+
+@app.command()
+def figures(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, w: o.Width = None,
+    l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None,
+    current: Annotated[
+        str, typer.Option("--current", metavar="AMPS", help="The threshold current, for W = L.")
+    ] = "100n",
+    vdd: Annotated[
+        str | None, typer.Option("--vdd", metavar="VOLTS", help="The supply; by default the highest drain bias.")
+    ] = None,
+) -> None:
+    """Thresholds, slope, DIBL, Ion, Ioff and gm/Id."""
+    from compactgen.cli import extraction
+    from compactgen.extract.figures import extract
+
+    shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
+    criterion, supply = o.positive("--current", current), o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    method = extraction.on_currents(lambda data: extract(data, criterion, supply))
+    extraction.run("figures", method, files, shared, as_json, output)
+# fmt: on

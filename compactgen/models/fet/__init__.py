@@ -1,0 +1,19 @@
+"""The `fet` family: one channel of the common core, on a body or a back gate, for any size and temperature."""
+
+from compactgen.models import core
+from compactgen.models.fet.charges import add_charges
+from compactgen.models.fet.device import declare
+from compactgen.models.fet.junctions import add_junctions
+from compactgen.models.fet.transport import transport
+from compactgen.symbolic import Model
+
+
+def build() -> Model:
+    m = Model("fet", "Charge-based field-effect transistor")
+    device, bias = declare(m), core.bias(m)
+    channel = core.channel(m, bias, transport(m, device, bias))
+    m.current("d", "s", channel.ids)
+    add_junctions(m, device)
+    area = add_charges(m, device, channel)
+    core.add_noise(m, channel, area)
+    return m

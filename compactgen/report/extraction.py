@@ -1,0 +1,42 @@
+"""An extraction as a page."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+
+from compactgen.extract.result import Plot, Record
+from compactgen.report.figures import colours, data_uri, label, panels
+from compactgen.report.tables import tabulate
+from compactgen.templating import render
+
+
+def extraction_page(title: str, record: Record, units: dict[str, str], plots: Sequence[Plot]) -> str:
+    with panels(len(plots)) as (figure, axes):
+        groups = [{series.group for series in plot.series} - {""} for plot in plots]
+        for index, (plot, target) in enumerate(zip(plots, axes, strict=True)):
+            _draw(target, plot, legend=bool(groups[index]) and groups[index] not in groups[:index])
+        image = data_uri(figure)
+    return render("extraction.html.j2", title=title, r=record, tables=tabulate(record, units), image=image)
+
+
+def _draw(axes: Axes, plot: Plot, legend: bool) -> None:
+    groups = list(dict.fromkeys(series.group for series in plot.series if series.style != "unused"))
+    palette, named = dict(zip(groups, colours(len(groups)), strict=True)), set[str]()
+    for series in plot.series:
+        if series.style == "unused":
+            axes.plot(series.x, series.y, "x", color="#999999")
+            continue
+        name = None if series.group in named else series.group or None
+        named.add(series.group)
+        mark = "o" if series.style == "data" else "-"
+        axes.plot(series.x, series.y, mark, color=palette[series.group], fillstyle="none", label=name)
+    label(axes, plot.title, plot.x, plot.y, log="y" in plot.log)
+    if not plot.y.endswith(("(A)", "(F)")):
+        axes.yaxis.set_major_formatter("{x:.3g}")
+    if "x" in plot.log:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_locator(NullLocator())
+    if legend:
+        axes.legend(ncols=1 + (len(groups) > 5), columnspacing=0.6, handlelength=1.2, labelspacing=0.2)

@@ -1,0 +1,107 @@
+"""One card for many devices, on IHP's measurements."""
+
+import itertools
+import json
+import os
+
+import numpy as np
+import pytest
+
+from compactgen.data import read_table
+from compactgen.data.study import gather_study
+from compactgen.extract.fitter import fit
+from compactgen.extract.measures import measure
+from compactgen.models.card_file import load_card
+from compactgen.simulators.bench import Bench
+
+from support import ROOT, cli, screened, texts_of
+
+# The hardest of the sixteen. EVERY_LENGTH=1 runs them all.
+LEFT_OUT = [("nmos", "0u15"), ("nmos", "0u5"), ("pmos", "0u14")]
+if os.environ.get("EVERY_LENGTH"):
+    LEFT_OUT = list(itertools.product(["nmos", "pmos"], ["0u13", "0u14", "0u15", "0u18", "0u5", "1u2", "2u0", "5u0"]))
+
+
+def ten_lengths(measurements, kind):
+    return sorted(measurements.glob(f"sg13g2/{kind}/*W10u0*dc_idv[gd]*~300K.mdm"))
+
+
+def simulated(simulator, file, name, data):
+    current = np.zeros(len(data.points))
+    for device in data.points.devices:
+        bench = Bench(name, device.instance, device.temp, data.points.bias[device.rows])
+        current[device.rows] = simulator.measure(file, bench)[:, 0]
+    return current
+
+
+def errors_of(fet, vacask, folder, fitted, judged):
+    card = fit(fet, screened(*map(read_table, fitted)), "dut")
+    (folder / "dut.va").write_text(texts_of(fet, card)[".va"])
+    data = screened(*map(read_table, judged))
+    return measure(data, simulated(vacask, vacask.compile(folder / "dut.va")[0], "dut", data))
+
+
+@pytest.mark.parametrize(("kind", "limit"), [("nmos", 0.03), ("pmos", 0.02)])
+def test_ten_lengths(fet, vacask, measurements, tmp_path, kind, limit):
+    files = ten_lengths(measurements, kind)
+    errors = errors_of(fet, vacask, tmp_path, files, files)
+    print(kind, errors)
+    assert errors.on_error <= limit
+    assert errors.log_error <= 0.05
+
+
+@pytest.mark.parametrize(("kind", "length"), LEFT_OUT)
+def test_a_length_left_out_is_predicted(fet, vacask, measurements, tmp_path, kind, length):
+    files = ten_lengths(measurements, kind)
+    left_out = [path for path in files if f"_L{length}_" in path.name]
+    errors = errors_of(fet, vacask, tmp_path, sorted(set(files) - set(left_out)), left_out)
+    print(kind, length, errors)
+    assert errors.on_error <= 0.05
+
+
+@pytest.mark.parametrize("name", ["sg13_nmos", "sg13_pmos"])
+def test_shipped_card_against_all_the_data(fet, ngspice, vacask, measurements, tmp_path, name):
+    folder = ROOT / "models_out" / name
+    tables = gather_study([ROOT / "examples" / f"{name}.study.toml"]).read({})
+    assert {source.sha256 for source in load_card(folder / f"{name}.toml").provenance.sources} == {
+        t.sha256 for t in tables
+    }
+    data = screened(*tables)
+    (tmp_path / "dut.va").write_text((folder / f"{name}.va").read_text())
+    current = simulated(vacask, vacask.compile(tmp_path / "dut.va")[0], name, data)
+    wide = data.points.instance["w"] > 5e-6
+    for label, among in (("all", True), ("wide", wide), ("narrow", ~wide)):
+        errors = measure(data, current, among)
+        print(name, label, errors)
+        assert errors.on_error <= 0.06
+
+    assert len(data.sweeps) == 9
+    for sweep in data.sweeps:
+        y = ngspice.measure(folder / f"{name}.lib", Bench(name, sweep.device.instance, 27.0, sweep.points.bias, 1e5))
+        c = y.imag / (2e5 * np.pi)
+        found = {"cgc": -c[:, 0, 1] - c[:, 2, 1], "cgg": c[:, 1, 1], "cox": -c[:, 3, 1], "cbd": -c[:, 0, 3]}[sweep.kind]
+        error = np.sqrt(np.mean((found - sweep.points.measured) ** 2)) / sweep.points.measured.max()
+        print(name, sweep.kind, f"{error:.3f}")
+        assert error <= 0.05
+
+
+def test_build_with_cv_files(measurements, ngspice, vacask, tmp_path):
+    nmos = measurements / "sg13g2" / "nmos"
+    files = [*nmos.glob("*W10u0_L10u0*dc_idvg~300K.mdm"), *nmos.glob("*Cgds*3_*"), *nmos.glob("*CJBD*")]
+    assert cli("build", *files, "-o", tmp_path).returncode == 0
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert max(curve["error"] for curve in report["capacitances"]) < 0.05
+    # The large diode alone: 37.8 pF on 37,500 µm².
+    assert report["parameters"]["cj"]["value"] == pytest.approx(1e-3, rel=0.05)
+    assert report["parameters"]["cox"]["origin"] == "extracted"
+
+
+def test_split_cv_on_silicon(measurements):
+    for kind in ("nmos", "pmos"):
+        found = json.loads(cli("extract", "splitcv", "--json", ROOT / "examples" / f"sg13_{kind}.study.toml").stdout)
+        print(kind, found["cox"], [(device["l"], device["leff"]) for device in found["devices"]])
+        assert 2.4e-9 < found["eot"] < 3.1e-9
+        assert all(0.04e-6 < device["l"] - device["leff"] < 0.09e-6 for device in found["devices"][:2])
+    done = cli("extract", "splitcv", *measurements.glob("sg13g2/pmos/*c_g_ds~*"))
+    assert done.returncode == 2
+    assert "a stated size is wrong" in done.stderr
