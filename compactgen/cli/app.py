@@ -106,6 +106,35 @@ def inspect(
     from compactgen.cli import inspection
 
     inspection.inspect(file, as_csv, o.parse(None, None, polarity, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb))
+
+
+@app.command()
+def calibrate(
+    output: o.Output = HERE, name: o.Name = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the solver, as in tox=1.5n.")
+    ] = None,
+) -> None:
+    """Build a ballistic card from its reference solver."""
+    from compactgen.cli import flow, strained
+
+    shared = o.parse(name=name, settings=settings)
+    raise typer.Exit(strained.calibrate(output, shared, flow.Limits(o.MAX_ON, o.MAX_LOG)))
+
+
+@app.command()
+def strain(
+    card: Path, table: Annotated[Path, typer.Argument(help="A CSV with the columns l, sxx, syy and szz.")],
+    as_json: methods.AsJson = False, output: methods.Page = None, temp: o.Temp = None,
+    vdd: Annotated[
+        str | None, typer.Option("--vdd", metavar="VOLTS", help="The supply; by default the card's largest Vds.")
+    ] = None,
+) -> None:
+    """Threshold shift and current gain, from stress against length."""
+    from compactgen.cli import strained
+
+    supply = o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    strained.strain(card, table, o.parse(temp=temp), supply, as_json, output)
 # fmt: on
 
 

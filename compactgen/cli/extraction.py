@@ -18,11 +18,13 @@ from compactgen.report.tables import tabulate
 Method = Callable[[Sequence[Table], str | None], Extraction]
 
 
-def on_currents(method: Callable[[Dataset], Extraction]) -> Method:
-    """For a method that takes screened I-V points, and passes over C-V files."""
+def on_currents(method: Callable[[Dataset], Extraction], *sizes: str) -> Method:
+    """For a method that takes screened I-V points, and passes over C-V files. It needs `sizes` stated."""
 
     def screened(tables: Sequence[Table], polarity: str | None) -> Extraction:
-        return method(screen([table for table in tables if "id" in table.columns] or tables, sizes_only(), polarity))
+        return method(
+            screen([table for table in tables if "id" in table.columns] or tables, sizes_only(*sizes), polarity)
+        )
 
     return screened
 

@@ -18,7 +18,7 @@ from compactgen.models.families import DEFAULT_FAMILY, load_model, model_of
 from compactgen.symbolic import Model
 from compactgen.verify.results import Limits, Status
 
-__all__ = ["Limits", "build", "fit", "generate", "verify"]
+__all__ = ["Limits", "build", "deliver", "fit", "generate", "verify"]
 _SUFFIXES = (".va", ".lib")
 
 
@@ -37,7 +37,11 @@ def build(
     pins: Sequence[Path] = (),
 ) -> int:
     check_folder(folder)
-    model, card, data = _fitted(files, shared, starts, pins)
+    return deliver(*_fitted(files, shared, starts, pins), limits, folder)
+
+
+def deliver(model: Model, card: Card, data: Dataset, limits: Limits, folder: Path) -> int:
+    """Generate, verify, and write everything."""
     generated = generator.generate(model, card)
     texts = {suffix: generated[card.name + suffix] for suffix in _SUFFIXES}
     return _verified(model, card, texts, data, limits, folder, {f"{card.name}.toml": dump_card(card)} | generated)

@@ -63,4 +63,26 @@ def figures(
     criterion, supply = o.positive("--current", current), o.positive("--vdd", vdd.lstrip("-")) if vdd else None
     method = extraction.on_currents(lambda data: extract(data, criterion, supply))
     extraction.run("figures", method, files, shared, as_json, output)
+
+
+@app.command()
+def backscattering(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, w: o.Width = None,
+    l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None, eot: o.Eot = None,
+    cox: o.Cox = None,
+    rsd: Annotated[
+        str, typer.Option("--rsd", metavar="OHM*METRES", help="Source and drain resistance together, times width.")
+    ] = "0",
+    vth: Annotated[
+        str | None, typer.Option("--vth", metavar="VOLTS", help="The threshold in saturation, if it is known.")
+    ] = None,
+) -> None:
+    """Injection velocity and backscattering coefficient, from saturation curves."""
+    from compactgen.cli import extraction
+    from compactgen.extract.backscattering import extract
+
+    shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
+    given = o.oxide(eot, cox), abs(o.number("--rsd", rsd)), None if vth is None else o.number("--vth", vth)
+    method = extraction.on_currents(lambda data: extract(data, *given), "w")
+    extraction.run("backscattering", method, files, shared, as_json, output)
 # fmt: on

@@ -24,7 +24,9 @@ Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Measurements (IC-CAP MDM or CSV), or a study file.")
 ]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
-Family = Annotated[str | None, _text("--model", "FAMILY", "fet (the default), or path.py:object for your own.")]
+Family = Annotated[
+    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, or path.py:object for your own.")
+]
 Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
 Kind = Annotated[
     Polarity | None, typer.Option("--polarity", case_sensitive=False, help="By default, from the files or curves.")
@@ -38,6 +40,8 @@ Body = Annotated[str | None, _text("--vb", "VOLTS", "Body voltage, where a file 
 Settings = Annotated[list[str] | None, _text("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")]
 Start = Annotated[list[Path] | None, _text("--start", "JSON", "Start parameters from the result of 'extract'.")]
 Pin = Annotated[list[Path] | None, _text("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
+Eot = Annotated[str | None, _text("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")]
+Cox = Annotated[str | None, _text("--cox", "F/M2", "Or the oxide capacitance per area.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
 MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
 MAX_ON, MAX_LOG = 0.10, 0.20
@@ -66,8 +70,8 @@ def parse(
         key, mark, value = setting.partition("=")
         if not mark:
             raise InputError(f"--set {setting}: must be key=value, as in --set cox=0.0138")
-        pairs[key.strip().lower()] = _number(f"--set {key}", value)
-    given = {key: _number(f"--{key}", text) for key, text in conditions.items() if text is not None}
+        pairs[key.strip().lower()] = number(f"--set {key}", value)
+    given = {key: number(f"--{key}", text) for key, text in conditions.items() if text is not None}
     for key, lowest in (("w", 0.0), ("l", 0.0), ("temp", -273.15)):
         if given.get(key, 1) <= lowest:
             raise InputError(f"--{key} {conditions[key]}: must be above {lowest:g}")
@@ -77,7 +81,7 @@ def parse(
     return Shared(model, name, polarity.value if polarity else None, pairs, given)
 
 
-def _number(option: str, text: str) -> float:
+def number(option: str, text: str) -> float:
     try:
         return parse_number(text)
     except ValueError as error:
@@ -85,6 +89,19 @@ def _number(option: str, text: str) -> float:
 
 
 def positive(option: str, text: str) -> float:
-    if (value := _number(option, text)) <= 0:
+    if (value := number(option, text)) <= 0:
         raise InputError(f"{option} {text}: must be above 0")
     return value
+
+
+def oxide(eot: str | None, cox: str | None) -> float:
+    """The capacitance per area, from whichever of the two options is given."""
+    from compactgen.models.silicon import OXIDE_PERMITTIVITY
+
+    if cox is not None and eot is None:
+        return positive("--cox", cox)
+    if eot is None or cox is not None:
+        raise InputError("the gate capacitance is needed: give one of --eot and --cox, as in --eot 1.2n")
+    if (thickness := positive("--eot", eot)) > 1e-4:
+        raise InputError(f"--eot {eot}: is in metres; did you mean {eot}n?")
+    return OXIDE_PERMITTIVITY / thickness

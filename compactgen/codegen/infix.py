@@ -1,5 +1,6 @@
 """Print a tree with C's operators and no more brackets than it needs."""
 
+import math
 from collections.abc import Callable
 
 from compactgen.codegen.tree import Expr, Num, Op, Ref, Volt
@@ -43,5 +44,7 @@ def infix(expr: Expr, leaf: Callable[[Leaf], str]) -> str:
 
 def real(value: float) -> str:
     """The shortest literal that reads back as `value`, and never looks like an integer."""
+    if math.isinf(value):
+        return repr(value)
     mantissa, mark, exponent = repr(float(value)).partition("e")
     return f"{mantissa if '.' in mantissa else mantissa + '.0'}{mark}{int(exponent) if mark else ''}"

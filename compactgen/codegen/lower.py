@@ -14,7 +14,7 @@ from compactgen.symbolic import Model
 
 def lower(model: Model, values: Mapping[str, float], polarity: str = "n", keep: Collection[str] = ()) -> Program:
     """Lower `model` for a card's `values`. Switches named in `keep` stay even at zero, for the fitter to move."""
-    program = translate(model, values)
+    program = translate(model, values, 1 if polarity == "n" else -1)
     if polarity == "p":
         program = mirror(program)
     program = fold(program, keep)

@@ -5,7 +5,7 @@ import re
 from compactgen.data.capacitance import CAPACITANCES
 
 _TERMINALS = {"g": "gate", "d": "drain", "s": "source", "b": "bulk body sub substrate backgate bg well"}
-_ALIASES = {"ids": "id", "width": "w", "length": "l", "temperature": "temp", "m": "mult"}
+_ALIASES = {"ids": "id", "width": "w", "lg": "l", "length": "l", "temperature": "temp", "m": "mult"}
 _ALIASES |= {"cgsd": "cgc", "cgds": "cgc", "cgsdb": "cgg", "cgdsb": "cgg", "cdb": "cbd", "csb": "cbs", "cj": "cbd"}
 for _letter, _words in _TERMINALS.items():
     for _word in _words.split():
@@ -19,10 +19,12 @@ _UNITS = {
     **dict.fromkeys(["vg", "vd", "vs", "vb", *AGAINST_SOURCE], "V"),
     **dict.fromkeys(["id", "ig", "is", "ib"], "A"),
     **dict.fromkeys(CAPACITANCES, "F"),
+    **dict.fromkeys(["sxx", "syy", "szz"], "Pa"),
     "w": "m",
     "l": "m",
     "temp": "°C",
 }
+_PRESSURES = {"pa": 0, "kpa": 3, "mpa": 6, "gpa": 9}
 _PREFIXES = {"": 0, "k": 3, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12, "f": -15, "a": -18}
 
 
@@ -56,6 +58,10 @@ def to_si(name: str, unit: str) -> tuple[int, float]:
         return 0, 0.0
     if name == "temp" and unit.upper() in ("C", "°C", "DEGC", "K"):
         return 0, -273.15 if unit.upper() == "K" else 0.0
+    if base == "Pa" and unit.lower() in _PRESSURES:
+        return _PRESSURES[unit.lower()], 0.0
+    if name == "id" and unit.lower().endswith(("/um", "/µm", "/μm")):
+        return to_si(name, unit[:-3])
     if base and unit[-1].lower() == base.lower() and unit[:-1].lower() in _PREFIXES:
         return _PREFIXES[unit[:-1].lower()], 0.0
     raise ValueError(f"the unit '{unit}' is not known for '{name}'" + (f"; give it in {base}" if base else ""))

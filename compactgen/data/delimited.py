@@ -46,6 +46,10 @@ def read_delimited(path: Path, text: str) -> Table:
     if not values[names.index(next(filter(is_known, names)))]:
         raise InputError(f"{path}: has headings on line {start + 1} but no rows under them")
     table.columns = {n: np.array(c) for n, c in zip(names, values, strict=True) if n and n not in words}
+    if any(name == "id" and "/" in unit for name, unit in headings):
+        table.conditions["w"] = 1e-6
+        table.columns.pop("w", None)
+        table.note("the current is per µm of width, so the width is taken as 1 µm")
     table.notes += [f"the column '{name}' holds text and is not used" for name in sorted(words) if name]
     return table
 
@@ -80,5 +84,7 @@ def _number(cell: str, name: str, unit: str) -> float:
     match = _CELL.fullmatch(cell.replace("−", "-"))
     if not match:
         raise ValueError(f"{cell[:40]!r} is not a number")
+    if match[3] and "/" in match[3]:
+        raise ValueError(f"{cell[:40]!r}: a unit per width must stand in the heading")
     power, offset = to_si(name, match[3] or unit)
     return float(f"{match[1]}e{int(match[2] or 0) + power}") + offset

@@ -19,7 +19,13 @@ def estimate(
     # With the drain below the source, the two trade places.
     vgs, vbs, vds = vgs - np.minimum(vds, 0), vbs - np.minimum(vds, 0), np.abs(vds)
     size, kelvin = np.abs(points.measured), float(points.kelvin[0])
-    rows = _transfer_curve(vgs, vds, vbs)
+    # Behind a rectifying contact the lowest drain biases show nothing of the channel.
+    conductance = size / vds
+    best = np.argsort(conductance)[-1 - len(size) // 200]
+    lowest = float(conductance[vds < 1.5 * vds.min()].max())
+    blocked = vds[best] > 1.5 * vds.min() and lowest < conductance[best] / 5
+    open_rows = np.flatnonzero((vds > 0.999 * vds[best]) | (not blocked))
+    rows = open_rows[_transfer_curve(vgs[open_rows], vds[open_rows], vbs[open_rows])]
     gate, current, drain = vgs[rows], size[rows], float(np.median(vds[rows]))
     thermal = BOLTZMANN * kelvin / ELEMENTARY_CHARGE
 
@@ -42,6 +48,7 @@ def estimate(
         overdrive=max(float(vgs.max()) - vth, 0.1),
         vds=float(vds.max()),
         vbs=float(np.abs(vbs).max()),
+        contact=1 / lowest if blocked else 1e-3 / float(conductance[best]),
         off_current=float(np.quantile(size, 0.02)),
         temperature=kelvin,
         spans=spans,

@@ -60,7 +60,7 @@ def _figures(
         notes.append(f"{low.file}: |Vds| = {low.vds:g} V is not in the linear region, so 'vth_le' has no Vds/2 term")
     # Without sizes, any current below threshold serves for the shift.
     shift_at = level or float(np.interp(intercept, low.vgs, low.current)) / 20
-    ends = _crossing(low, shift_at), _crossing(high, shift_at)
+    ends = crossing(low, shift_at), crossing(high, shift_at)
     supply = abs(vdd) if vdd else high.vds
     saturated = two or not linear
     if vdd and abs(high.vds - supply) > 0.02 * supply:
@@ -68,10 +68,10 @@ def _figures(
     if not saturated:
         notes.append("DIBL, Ion and Ioff need a curve at a high drain bias too")
     record: Record = describe(device, low) | {
-        "vth_cc": _crossing(low, level),
+        "vth_cc": crossing(low, level),
         "vth_le": intercept - linear * low.vds / 2,
         "vth_sd": peak(low.vgs[: top + 3], bend[: top + 3]),
-        "vth_cc_sat": _crossing(high, level) if two else None,
+        "vth_cc_sat": crossing(high, level) if two else None,
         "slope": _swing(low),
         "slope_sat": _swing(high) if two else None,
         "dibl": (ends[0] - ends[1]) / (high.vds - low.vds)
@@ -105,7 +105,7 @@ def _figures(
     ]
 
 
-def _crossing(curve: Transfer, level: float | None) -> float | None:
+def crossing(curve: Transfer, level: float | None) -> float | None:
     """The last gate voltage at which the current rises through `level`; leakage may cross it earlier."""
     if level is None:
         return None

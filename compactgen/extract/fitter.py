@@ -33,7 +33,9 @@ def fit(
     pinned: Mapping[str, Entry] | None = None,
     progress: Callable[[str], None] = lambda step: None,
     starts: Mapping[str, float] | None = None,
+    staged: bool = True,
 ) -> Card:
+    """Without `staged`, all devices are fitted at once: for `starts` that are already near."""
     data.check_enough()
     points = data.points[np.flatnonzero(data.used)]
     device = _reference(points)
@@ -68,7 +70,10 @@ def fit(
     # One device's I-V curves come first: with the rest, far from their values, the fit could settle anywhere.
     alone = data.only(np.flatnonzero(data.used)[device.rows])
     local = [key for key in free if not identify.unmet_need(model.parameters[key], alone.points, [])]
-    first = problem if len(alone.points) == problem.size else Problem(model, alone, values, local)
+    if not staged or len(alone.points) == problem.size:
+        first, local = problem, free
+    else:
+        first = Problem(model, alone, values, local)
     prior = values = _approach(model, first, values, local)
     _check_defined(model, problem, values, data)
     progress(f"Fitting: {len(free)} parameters to {problem.size} points")
@@ -92,10 +97,10 @@ def fit(
 
 def _reference(points: Points) -> Device:
     """The device that gives the starting values and the card's default size: nearest to room temperature, then
-    the widest, then the shortest."""
+    the widest, then the shortest, then the one with the most points."""
     return min(
         points.devices,
-        key=lambda d: (abs(d.temp - ROOM_TEMPERATURE), -d.instance.get("w", 0), d.instance.get("l", 0)),
+        key=lambda d: (abs(d.temp - ROOM_TEMPERATURE), -d.instance.get("w", 0), d.instance.get("l", 0), -len(d.rows)),
     )
 
 

@@ -9,6 +9,7 @@ from compactgen.extract.capacitances import Sweep
 from compactgen.extract.points import Points
 from compactgen.extract.problem import Problem
 from compactgen.extract.residuals import Values
+from compactgen.models.ballistic.strain import STRESSES
 from compactgen.symbolic import Parameter
 from compactgen.symbolic.model import CV_KINDS
 
@@ -30,6 +31,9 @@ def unmet_need(parameter: Parameter, points: Points, sweeps: Sequence[Sweep]) ->
             lengths = {sweep.device.instance.get("l") for sweep in sweeps if sweep.kind in CV_KINDS[axis]}
             if len(lengths) < needed:
                 return f"needs {axis.removesuffix('_cv')} C-V data" + f" at {needed} lengths" * (needed > 1)
+        elif axis == "stress":
+            if not any(np.ptp(points.instance[name]) for name in STRESSES if name in points.instance):
+                return "needs data at 2 stresses"
         elif not _has_levels(points.conditions[axis], needed, _RESOLUTION.get(axis)):
             return f"needs data at {needed} values of {axis}"
     return None

@@ -12,6 +12,7 @@ from compactgen.arrays import Floats, Indices
 from compactgen.data import Table
 from compactgen.data.curves import curves
 from compactgen.errors import InputError
+from compactgen.models.ballistic.strain import STRESSES
 from compactgen.symbolic import TERMINALS, Model
 from compactgen.units import ZERO_CELSIUS, engineering
 
@@ -116,6 +117,8 @@ def sizes_only(*required: str) -> Model:
     for name in _GEOMETRY:
         model.parameter(name, float(name in required), instance=True)
     model.parameter("mult", 1, instance=True)
+    for name in STRESSES:
+        model.parameter(name, 0, instance=True)
     return model
 
 

@@ -18,8 +18,8 @@ from compactgen.extract.resistance import fit_devices, one_series
 from compactgen.extract.result import Extraction, Plot, Record, Series
 from compactgen.extract.screening import screen
 from compactgen.extract.transfer import derivative, peak
+from compactgen.models.silicon import OXIDE_PERMITTIVITY
 
-_OXIDE_PERMITTIVITY = 3.9 * 8.8541878e-12
 _UNITS = {"cox": "F/m²", "eot": "m", "delta_l": "m", "leff": "m", "vth": "V", "delta_c": "F", "parasitic": "F"}
 _UNITS |= {"beta": "A/V²", "mu0": "m²/V·s"}
 
@@ -78,7 +78,7 @@ def extract(tables: Sequence[Table], polarity: str | None, below: float) -> Extr
         }
         for step, leff in zip(steps, effective.tolist(), strict=True)
     ]
-    values: Record = {"cox": cox, "eot": _OXIDE_PERMITTIVITY / cox, "delta_l": delta_l, "devices": devices}
+    values: Record = {"cox": cox, "eot": OXIDE_PERMITTIVITY / cox, "delta_l": delta_l, "devices": devices}
     plots = _plots(steps, drawn, effective, below)
 
     currents = [table for table in tables if "id" in table.columns]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from compactgen.symbolic import Model, smooth_abs, smooth_max, softplus
+from compactgen.symbolic import Model, log1p, smooth_abs, smooth_max, softplus
 from compactgen.symbolic.model import BOLTZMANN, Value
 
 # The width, in volts, over which |Vds| is rounded for the terms that must be even in Vds.
@@ -42,6 +42,8 @@ class Transport:
     """µ0·Cox·W/L."""
     theta1: Value = 0
     theta2: Value = 0
+    theta_offset: Value = 0
+    """Added to the mean overdrive where the thetas act on it."""
     coulomb: Value = 0
     """How much more scattering there is where no charge screens it."""
     screening: Value = 0.1
@@ -62,6 +64,8 @@ class Transport:
     """A rise in current at high drain bias, as when impact ionisation lifts the body."""
     vkink: Value = 3
     qkink: Value = 2
+    contact: Value = 0
+    """The zero-bias resistance of a contact that rectifies."""
     charge_lead: Value = 0
     """How far the charge turns on before the current, in n·kT/q, as when pockets at the ends gate the current."""
 
@@ -72,6 +76,13 @@ class Channel:
     source_charge: sp.Expr
     """The mobile charge that belongs to the source, over Cox·W·L: a positive voltage."""
     drain_charge: sp.Expr
+    beta: sp.Expr
+    """With all that reduces or raises it at this bias."""
+    height: sp.Expr
+    """ids = beta·height·overdrive_drop."""
+    mean_overdrive: sp.Expr
+    overdrive_drop: sp.Expr
+    """The mobile charge over Cox: its mean, and that at the source less that at the drain."""
     conductance: sp.Expr
     """The conductance that sets the thermal noise."""
     transconductance: sp.Expr
@@ -92,16 +103,30 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     def let(name: str, expr: Value, description: str = "", units: str = "", least: float = -math.inf) -> sp.Symbol:
         return m.let(name + suffix, expr, description, units=units, output=bool(units), range=(least, math.inf))
 
+    def lambert(soft: sp.Expr) -> sp.Expr:
+        return soft * (1 - t.lambert * sp.log(1 + soft) / (2 + soft))
+
     def charge(end: str, x: sp.Expr) -> sp.Symbol:
         """W(exp(x)), by Winitzki's approximation."""
-        soft = let(f"l{end}", softplus(x))
-        return let(f"q{end}", soft * (1 - t.lambert * sp.log(1 + soft) / (2 + soft)), least=0)
+        return let(f"q{end}", lambert(let(f"l{end}", softplus(x))), least=0)
 
     def scattering(overdrive: sp.Expr) -> sp.Expr:
-        surface = smooth_max(1 + overdrive * (t.theta1 + t.theta2 * overdrive), 0.6, 0.02)
+        field = overdrive + t.theta_offset
+        surface = smooth_max(1 + field * (t.theta1 + t.theta2 * field), 0.6, 0.02)
         # Well above threshold, the channel conducts as beta*(overdrive + nvt).
         series = t.beta * t.resistance * overdrive * (1 + nvt / (nvt + overdrive))
         return surface + t.coulomb / (1 + overdrive / t.screening) ** 2 + series
+
+    def behind_contact() -> sp.Expr:
+        """A diode in series takes kT/q·ln(1 + I/Is) of Vds. Below that it alone sets the current."""
+        if t.contact == 0:
+            return v.vds
+        kt, soft = m.thermal_voltage, let("l0", softplus(x0))
+        q = let("q0", lambert(soft), least=0)
+        slope = lambert(soft).diff(soft) * (1 - sp.exp(-soft))
+        drop = let("xcontact", log1p(t.contact * t.beta * nvt * (q + 1) * slope / scattering(nvt * q)))
+        passed = kt * (softplus(v.vds / kt - drop) - softplus(-v.vds / kt - drop))
+        return sp.Piecewise((passed, t.contact > 0), (v.vds, True))
 
     nvt = let("nvt", t.n * m.thermal_voltage, least=1e-5)
     gain = let("xgain", t.alpha / m.thermal_voltage, "normalised potential per volt along the channel")
@@ -112,11 +137,13 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     short = let("zsat", t.velocity * pinch / scattering(nvt * on))
     inverse = let("vdsat_inv", (1 + 2 * short**2) ** 0.25 / pinch, least=0)
     let("vdsat", 1 / inverse, "Saturation voltage", "V")
-    share = let("rsat", (1 + sp.Abs(v.vds * inverse) ** t.knee) ** (-1 / t.knee), "share of vds on the channel")
-    excess = let("vexcess", sp.Abs(v.vds) * sp.Max(1 - share, 0))
+    vch = let("vch", behind_contact(), "vds, less the contact's drop")
+    vchx = let("vchx", smooth_abs(vch, _ROUNDING))
+    share = let("rsat", (1 + sp.Abs(vch * inverse) ** t.knee) ** (-1 / t.knee), "share of vds on the channel")
+    excess = let("vexcess", sp.Abs(vch) * sp.Max(1 - share, 0))
     # Both ends are taken from the middle, so that no value has a corner where source and drain trade places.
-    middle = let("xm", x0 + gain * (excess - v.vdsx) / 2)
-    step = let("dx", gain * v.vds * share / 2)
+    middle = let("xm", x0 + gain * (excess - vchx) / 2)
+    step = let("dx", gain * vch * share / 2)
     qs, qd = charge("s", middle + step), charge("d", middle - step)
 
     qm, dq = let("qm", (qs + qd) / 2), let("dq", qs - qd)
@@ -135,7 +162,17 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     tilt = let("tilt", difference / (2 * (mean + 1)))
     half = let("qhalf", nvt * (mean + difference * tilt / 6) / 2)
     skew = let("qskew", nvt * difference * (1 - tilt**2 / 5) / 12)
-    return Channel(ids, half + skew, half - skew, gch * (qm + dq**2 / (12 * height)), gch * dq / (gain * nvt))
+    return Channel(
+        ids=ids,
+        source_charge=half + skew,
+        drain_charge=half - skew,
+        beta=gch / nvt,
+        height=height / gain,
+        mean_overdrive=nvt * qm,
+        overdrive_drop=nvt * dq,
+        conductance=gch * (qm + dq**2 / (12 * height)),
+        transconductance=gch * dq / (gain * nvt),
+    )
 
 
 def _led(q: sp.Expr, lead: Value) -> sp.Expr:
@@ -143,9 +180,13 @@ def _led(q: sp.Expr, lead: Value) -> sp.Expr:
     return 1 + lead / (smooth_max(-lead, 0, 1) + q)
 
 
-def add_noise(m: Model, c: Channel, oxide: sp.Expr) -> None:
-    """Thermal noise of the channel's charge, and flicker noise of traps in an oxide of capacitance `oxide`."""
+def add_noise(m: Model, *channels: tuple[Channel, Value, Value]) -> None:
+    """Thermal noise of the charge, and flicker noise of traps in the oxide.
+
+    Each channel comes with its oxide's capacitance, and how many of it there are.
+    """
     kf = m.parameter("kf", 1e-24, "V^2*F", "Flicker noise", range=(0, 1), switch=True, fit=False)
     ef = m.parameter("ef", 1, "", "Its frequency exponent", range=(0.1, 3), fit=False)
-    m.noise("d", "s", 4 * BOLTZMANN * m.temperature * c.conductance, "thermal")
-    m.noise("d", "s", kf / oxide * c.transconductance**2, "flicker", exponent=ef)
+    conductance = sum(count * c.conductance for c, _, count in channels)
+    m.noise("d", "s", 4 * BOLTZMANN * m.temperature * conductance, "thermal")
+    m.noise("d", "s", sum(count * kf / oxide * c.transconductance**2 for c, oxide, count in channels), "flicker", exponent=ef)

@@ -42,6 +42,8 @@ class Model:
         """The simulator's temperature, in kelvin."""
         self.thermal_voltage = BOLTZMANN / ELEMENTARY_CHARGE * self.temperature
         """kT/q, in volts."""
+        self.polarity = sp.Symbol("$polarity", real=True)
+        """+1 on an n-type card and -1 on a p-type one, for physics in which holes differ from electrons."""
 
         # Read by the lowering. Models add to these through the methods alone.
         self.parameters: dict[str, Parameter] = {}
@@ -52,7 +54,7 @@ class Model:
         self.charges: list[Contribution] = []
         self.noises: list[Noise] = []
         self._names = {terminal: (terminal, "terminal") for terminal in TERMINALS}
-        self._symbols = {self.temperature}
+        self._symbols = {self.temperature, self.polarity}
 
     def parameter(
         self,
@@ -104,7 +106,7 @@ class Model:
             start=start,
             needs=dict(needs or {}),
         )
-        axes = [*CONDITIONS, *CV_KINDS, *(other.name for other in self.parameters.values() if other.instance)]
+        axes = [*CONDITIONS, *CV_KINDS, "stress", *(other.name for other in self.parameters.values() if other.instance)]
         for axis in parameter.needs:
             if axis not in axes:
                 raise ModelError(f"parameter '{name}': cannot need '{axis}'{nearest(axis, axes)}")

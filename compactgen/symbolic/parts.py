@@ -23,6 +23,8 @@ class Estimates:
     """The largest measured Vds."""
     vbs: float
     """The largest measured |Vbs|."""
+    contact: float
+    """The resistance of a rectifying contact: that at the lowest Vds if it stands out, else a negligible one."""
     off_current: float
     """The typical current where the device is most off."""
     temperature: float

@@ -9,6 +9,7 @@ import numpy as np
 
 from compactgen.codegen.evaluator import Evaluator
 from compactgen.codegen.lower import lower
+from compactgen.codegen.passes.mirror import mirror
 from compactgen.extract.points import ROOM_TEMPERATURE
 from compactgen.models.card import Card
 from compactgen.symbolic import TERMINALS, Model
@@ -20,6 +21,9 @@ KEY = "physics"
 
 def check_physics(model: Model, card: Card) -> Outcome:
     evaluators = {polarity: Evaluator(lower(model, card.values, polarity)) for polarity in "np"}
+    if any(equation.expr.has(model.polarity) for equation in model.equations):
+        # Its holes are meant to differ from its electrons, so the mirror keeps the card's own carriers.
+        evaluators["p" if card.polarity == "n" else "n"] = Evaluator(mirror(evaluators[card.polarity].program))
     subjects = [Subject(evaluators, card, instance, temp) for instance, temp in _conditions(model, card)]
     checks = []
     for function, (name, limit, unit) in CHECKS.items():

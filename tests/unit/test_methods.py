@@ -10,7 +10,7 @@ from compactgen.extract import figures, resistance, splitcv
 from compactgen.extract.points import sizes_only
 from compactgen.models.card_file import load_card
 
-from support import KT, cli, ekv_current, screened, table_of
+from support import KT, bias, cli, ekv_current, screened, solve, table_of
 
 TABLE_1 = {"rsd0": 201, "alpha_r": -59.5, "theta1_0": 0.209, "theta2_0": 0.266}
 LENGTHS = np.array([0.08, 0.1, 0.15, 0.25, 0.5, 1, 10]) * 1e-6
@@ -110,7 +110,7 @@ def test_figures(noise):
     assert (found["ion"], found["ioff"]) == pytest.approx((clean[1, 130], clean[1, 10]), rel=0.005, abs=0)
 
 
-def test_results_start_or_pin_a_fit(tmp_path):
+def test_results_start_or_pin_a_fit(fet, tmp_path):
     random = np.random.default_rng(0)
     tables = [paper_curve(length, random, True, VG[::3]) for length in LENGTHS[::2]]
     rows = [[*row, t.conditions["l"]] for t in tables for row in zip(t.columns["vg"], t.columns["id"], strict=True)]
@@ -126,7 +126,9 @@ def test_results_start_or_pin_a_fit(tmp_path):
     card = load_card(tmp_path / "fet.toml")
     assert {name: card.values[name] for name in result["parameters"]} == result["parameters"]
     assert "extract yfunction" in card.parameters["rsd0"].note
-    assert card.provenance.errors["on_error"] < 0.015
+    strong = VG[VG > 0.7]
+    expected = paper_curve(LENGTHS[0], random, vg=strong).columns["id"]
+    np.testing.assert_allclose(solve(fet, bias(VD, strong), **card.values).currents[:, 0], expected, rtol=0.025)
 
     (tmp_path / "start.json").write_text('{"method": "splitcv", "parameters": {"cox": 0.02, "vth0": 0.2}}')
     assert cli("fit", *given, "--start", tmp_path / "start.json").returncode == 0

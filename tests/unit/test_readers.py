@@ -123,7 +123,7 @@ def test_voltages_against_the_source_are_moved_with_it(read):
         ("vg,vd,id\n1,1,1\n1,x,1\n", "line 3, column 'vd': 'x' is not a number"),
         ("vg,vd,id\n1,1\n", "line 2: has 2 cells under 3 headings"),
         ("vg,vd,id\n1,5,1,1\n", "line 2: has 4 cells under 3 headings"),
-        ("vg,vd,id (A/um)\n1,1,1\n", "the unit 'A/um' is not known"),
+        ("vg,vd,id (A/cm2)\n1,1,1\n", "the unit 'A/cm2' is not known"),
         ("vg,id,Ids\n1,1,1\n", "two columns both mean 'id'"),
         ("vg,vd,id,l\n1,1,1,-1\n", "row 1: 'l' is -1"),
     ],

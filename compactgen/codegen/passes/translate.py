@@ -19,8 +19,8 @@ _LARGEST_PRODUCT = 8
 _CHAINED = ("min", "max", "&&", "||")
 
 
-def translate(model: Model, values: Mapping[str, float]) -> Program:
-    translator = _Translator(model)
+def translate(model: Model, values: Mapping[str, float], sign: int) -> Program:
+    translator = _Translator(model, sign)
     assigns = []
     for equation in model.equations:
         expr = translator.tree(equation.expr)
@@ -38,13 +38,14 @@ def translate(model: Model, values: Mapping[str, float]) -> Program:
 
 
 class _Translator:
-    def __init__(self, model: Model) -> None:
-        self.probes = model.probes
+    def __init__(self, model: Model, sign: int) -> None:
+        self.leaves: dict[sp.Symbol, Expr] = {symbol: Volt(*nodes) for symbol, nodes in model.probes.items()}
+        self.leaves[model.polarity] = Num(float(sign))
         self.stages = dict.fromkeys(model.parameters, Stage.SETUP) | {TEMPERATURE.name: Stage.THERMAL}
 
     def tree(self, expr: sp.Basic) -> Expr:
         if expr.is_Symbol:
-            return Volt(*self.probes[expr]) if expr in self.probes else Ref(expr.name)
+            return self.leaves.get(expr, Ref(expr.name))
         if expr.is_Number or expr.is_NumberSymbol:
             return Num(float(expr))
         if expr.is_Add:

@@ -15,5 +15,5 @@ def build() -> Model:
     m.current("d", "s", channel.ids)
     add_junctions(m, device)
     area = add_charges(m, device, channel)
-    core.add_noise(m, channel, area)
+    core.add_noise(m, (channel, area, 1))
     return m

@@ -27,7 +27,7 @@ class Device:
     scaling: Scaling
 
 
-def declare(m: Model) -> Device:
+def declare(m: Model, cox: float = 0.0138) -> Device:
     p = m.parameter
     w = p("w", 1e-6, "m", "Channel width", positive=True, instance=True)
     l = p("l", 1e-7, "m", "Channel length", positive=True, instance=True)
@@ -37,13 +37,13 @@ def declare(m: Model) -> Device:
              start=lambda e: e.temperature - ZERO_CELSIUS)
     # fmt: on
     scaling = Scaling(m, w, l)
-    cox = p("cox", 0.0138, "F/m^2", "Gate capacitance per area", positive=True, needs={"gate_cv": 1})
+    oxide = p("cox", cox, "F/m^2", "Gate capacitance per area", positive=True, needs={"gate_cv": 1})
     vth0 = p("vth0", 0.45, "V", "Threshold voltage, as for n-type", scale=0.2, start=lambda e: e.vth)
     return Device(
         w,
         l,
         mult,
-        cox,
+        oxide,
         vth=scaling.added(vth0, "l1 lh l2 w1 wh lw lwh"),
         heat=m.let("tratio", m.temperature / (tnom + ZERO_CELSIUS)),
         warming=m.let("tdelta", m.temperature - tnom - ZERO_CELSIUS),

@@ -42,6 +42,8 @@ def transport(m: Model, d: Device, v: core.Bias) -> core.Transport:
     kink = p("kink", 0, "", "Size of the kink", positive=True, switch=True, scale=0.1, needs=OUTPUT)
     vkink = p("vkink", 3, "V", "Its voltage scale", range=(1, 100), positive=True, needs=OUTPUT)
     qkink = p("qkink", 2, "", "Charge at which it sets in", range=(0.1, 100), positive=True, needs=OUTPUT)
+    contact = p("rcontact", 0, "Ohm*m", "Zero-bias resistance of a rectifying contact, times width", positive=True,
+                switch=True, needs=OUTPUT, start=lambda e: e.contact * e.values["w"] * e.values["mult"])
     kt1 = p("kt1", -7e-4, "V/K", "Threshold against temperature", needs=HEAT, start=lambda e: -7e-4)
     ute = p("ute", -1.3, "", "Temperature exponent of mobility", range=(-5, 5), needs=HEAT)
     vsate = p("vsate", -0.3, "", "Temperature exponent of saturation velocity", range=(-5, 5), scale=1,
@@ -88,6 +90,7 @@ def transport(m: Model, d: Device, v: core.Bias) -> core.Transport:
         kink=kink,
         vkink=vkink,
         qkink=qkink,
+        contact=contact / width,
         charge_lead=added(lead, "lh"),
     )
 
