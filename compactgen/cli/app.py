@@ -38,12 +38,14 @@ def build(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
     vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None,
     max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Fit, generate and verify, in one go."""
     from compactgen.cli import flow
 
-    shared = o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    shared = o.parse(model, name, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
+                     vg=vg, vd=vd, vb=vb)
     raise typer.Exit(flow.build(files, output, shared, flow.Limits(max_on, max_log), start or [], pin or []))
 
 
@@ -52,11 +54,13 @@ def fit(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
     vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None,
 ) -> None:
     """Fit a model to measurements and write its card."""
     from compactgen.cli import flow
 
-    shared = o.parse(model, name, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    shared = o.parse(model, name, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
+                     vg=vg, vd=vd, vb=vb)
     flow.fit(files, output, shared, start or [], pin or [])
 
 
@@ -83,7 +87,8 @@ def verify(
     ] = None,
     model: o.Family = None, polarity: o.Kind = None, w: o.Width = None, l: o.Length = None, temp: o.Temp = None,
     vg: o.Gate = None, vd: o.Drain = None, vb: o.Body = None, settings: o.Settings = None,
-    max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, max_on: o.MaxOn = o.MAX_ON,
+    max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Simulate a card's files against measurements.
 
@@ -91,7 +96,8 @@ def verify(
     """
     from compactgen.cli import flow
 
-    shared = o.parse(model, None, polarity, settings, w=w, l=l, temp=temp, vg=vg, vd=vd, vb=vb)
+    shared = o.parse(model, None, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
+                     vg=vg, vd=vd, vb=vb)
     raise typer.Exit(flow.verify(card, files or [], output, shared, flow.Limits(max_on, max_log)))
 
 

@@ -14,16 +14,17 @@ from compactgen.extract.screening import Dataset, screen
 from compactgen.files import check_folder, write_all
 from compactgen.report.summary import finite
 from compactgen.report.tables import tabulate
+from compactgen.symbolic import Model
 
 Method = Callable[[Sequence[Table], str | None], Extraction]
 
 
-def on_currents(method: Callable[[Dataset], Extraction], *sizes: str) -> Method:
-    """For a method that takes screened I-V points, and passes over C-V files. It needs `sizes` stated."""
+def on_currents(method: Callable[[Dataset], Extraction], sizes: Model | None = None) -> Method:
+    """For a method that takes screened I-V points, and passes over C-V files. `sizes` says which it needs."""
 
     def screened(tables: Sequence[Table], polarity: str | None) -> Extraction:
         return method(
-            screen([table for table in tables if "id" in table.columns] or tables, sizes_only(*sizes), polarity)
+            screen([table for table in tables if "id" in table.columns] or tables, sizes or sizes_only(), polarity)
         )
 
     return screened

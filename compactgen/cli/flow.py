@@ -1,6 +1,6 @@
 """`fit`, `generate`, `verify` and `build`: the steps in order."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -110,10 +110,26 @@ def _fitted(
     pinned |= {key: _set(value) for key, value in shared.settings.items() if key not in _instance(model)}
     data = _read(study, model, shared)
     with console.progress() as step:
-        card = fitter.fit(model, data, name, pinned, step, {key: entry.value for key, entry in started.items()})
+        given = {key: entry.value for key, entry in started.items()}
+        if model.name == "stacked":
+            given = _told_apart(model, data, pinned, step) | given
+        card = fitter.fit(model, data, name, pinned, step, given)
     card = replace(card, provenance=replace(card.provenance, credit=study.credit))
     console.show_fit(card)
     return model, card, data
+
+
+def _told_apart(model: Model, data: Dataset, pinned: dict[str, Entry], step: Callable[[str], None]) -> dict[str, float]:
+    """A fit alone could take one wire for the other, so it starts from the published method."""
+    from compactgen.extract import stacked
+
+    step("Telling the wires apart")
+    try:
+        found = stacked.extract(data, pinned.get("cox", Entry(model.parameters["cox"].default, "assumed")).value)
+    except InputError as reason:
+        print(f"{reason}. Only their sum is meaningful in this card.")
+        return {}
+    return {key: value for key, value in found.parameters.items() if key not in ("cox", "tnom")}
 
 
 def _read(study: Study, model: Model, shared: Shared) -> Dataset:

@@ -80,9 +80,30 @@ def backscattering(
     """Injection velocity and backscattering coefficient, from saturation curves."""
     from compactgen.cli import extraction
     from compactgen.extract.backscattering import extract
+    from compactgen.extract.points import sizes_only
 
     shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
     given = o.oxide(eot, cox), abs(o.number("--rsd", rsd)), None if vth is None else o.number("--vth", vth)
-    method = extraction.on_currents(lambda data: extract(data, *given), "w")
+    method = extraction.on_currents(lambda data: extract(data, *given), sizes_only("w"))
     extraction.run("backscattering", method, files, shared, as_json, output)
+
+
+@app.command()
+def stacked(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, wfin: o.Fin = None,
+    tsi: o.Film = None, l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None,
+    eot: o.Eot = None, cox: o.Cox = None,
+    ngaa: Annotated[
+        str | None, typer.Option("--ngaa", metavar="COUNT", help="Gate-all-around wires in the stack; by default 1.")
+    ] = None,
+) -> None:
+    """Mobility and threshold of each wire of a stack, from curves at several back biases."""
+    from compactgen.cli import extraction
+    from compactgen.extract.points import stack_sizes
+    from compactgen.extract.stacked import extract
+
+    shared = o.parse(polarity=polarity, wfin=wfin, tsi=tsi, l=l, temp=temp, vd=vd, vb=vb, ngaa=ngaa)
+    oxide = o.oxide(eot, cox)
+    method = extraction.on_currents(lambda data: extract(data, oxide), stack_sizes())
+    extraction.run("stacked", method, files, shared, as_json, output)
 # fmt: on

@@ -25,7 +25,7 @@ Files = Annotated[
 ]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
 Family = Annotated[
-    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, or path.py:object for your own.")
+    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, stacked, or path.py:object for your own.")
 ]
 Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
 Kind = Annotated[
@@ -40,10 +40,13 @@ Body = Annotated[str | None, _text("--vb", "VOLTS", "Body voltage, where a file 
 Settings = Annotated[list[str] | None, _text("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")]
 Start = Annotated[list[Path] | None, _text("--start", "JSON", "Start parameters from the result of 'extract'.")]
 Pin = Annotated[list[Path] | None, _text("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
+Fin = Annotated[str | None, _text("--wfin", "METRES", "Top width of a stacked wire, where a file states none.")]
+Film = Annotated[str | None, _text("--tsi", "METRES", "Thickness of a stacked wire, where a file states none.")]
 Eot = Annotated[str | None, _text("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")]
 Cox = Annotated[str | None, _text("--cox", "F/M2", "Or the oxide capacitance per area.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
 MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
+_SIZES = ("w", "l", "wfin", "tsi")
 MAX_ON, MAX_LOG = 0.10, 0.20
 
 
@@ -63,19 +66,20 @@ def parse(
     name: str | None = None,
     polarity: Polarity | None = None,
     settings: list[str] | None = None,
+    eot: str | None = None,
     **conditions: str | None,
 ) -> Shared:
-    pairs = {}
+    pairs = {} if eot is None else {"cox": oxide(eot, None)}
     for setting in settings or []:
         key, mark, value = setting.partition("=")
         if not mark:
             raise InputError(f"--set {setting}: must be key=value, as in --set cox=0.0138")
         pairs[key.strip().lower()] = number(f"--set {key}", value)
     given = {key: number(f"--{key}", text) for key, text in conditions.items() if text is not None}
-    for key, lowest in (("w", 0.0), ("l", 0.0), ("temp", -273.15)):
+    for key, lowest in (dict.fromkeys(_SIZES, 0.0) | {"temp": -273.15}).items():
         if given.get(key, 1) <= lowest:
             raise InputError(f"--{key} {conditions[key]}: must be above {lowest:g}")
-    for key in ("w", "l"):
+    for key in _SIZES:
         if given.get(key, 0) >= 1:
             raise InputError(f"--{key} {conditions[key]}: is in metres; did you mean {conditions[key]}u?")
     return Shared(model, name, polarity.value if polarity else None, pairs, given)

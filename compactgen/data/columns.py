@@ -20,6 +20,7 @@ _UNITS = {
     **dict.fromkeys(["id", "ig", "is", "ib"], "A"),
     **dict.fromkeys(CAPACITANCES, "F"),
     **dict.fromkeys(["sxx", "syy", "szz"], "Pa"),
+    **dict.fromkeys(["wfin", "tsi"], "m"),
     "w": "m",
     "l": "m",
     "temp": "°C",

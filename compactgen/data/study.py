@@ -13,7 +13,24 @@ from compactgen.errors import InputError
 from compactgen.tomlfile import Section
 
 FORMAT = 1
-_CONDITIONS = ("w", "l", "mult", "nf", "temp", "ad", "as", "pd", "ps", "sxx", "syy", "szz", *BIAS)
+_CONDITIONS = (
+    "w",
+    "l",
+    "mult",
+    "nf",
+    "temp",
+    "ad",
+    "as",
+    "pd",
+    "ps",
+    "wfin",
+    "tsi",
+    "ngaa",
+    "sxx",
+    "syy",
+    "szz",
+    *BIAS,
+)
 
 
 @dataclass

@@ -19,7 +19,16 @@ from compactgen.symbolic import Model
 SUPPLY, WIDTH, LENGTH = 0.8, 1e-6, 25e-9
 _LENGTHS = (10e-9, 15e-9, 25e-9, 50e-9, 100e-9, 300e-9, 1e-6)
 # In GPa: full and partial splittings, that leave the light valleys, the heavy one, or a mix lowest.
-_STRESSES: tuple[tuple[float, ...], ...] = ((2, 0, 0), (0.6, 0, 0), (2, 2, 0), (1, 1, 0), (2, 2, -2), (2, 0, 2), (0, -2, 0), (0, 0, -0.6))
+_STRESSES: tuple[tuple[float, ...], ...] = (
+    (2, 0, 0),
+    (0.6, 0, 0),
+    (2, 2, 0),
+    (1, 1, 0),
+    (2, 2, -2),
+    (2, 0, 2),
+    (0, -2, 0),
+    (0, 0, -0.6),
+)
 _STRESSES += ((-2, 0, 0), (-1.2, 0, 0), (-1, 0, 0), (-0.6, 0, 0), (-2, 2, 2), (0, 2, 2), (1, 2, 2), (-2, -1, -1))
 _STRESSES += ((0, 2, 0), (-2, -2, 2), (-1, -2, 2))
 # What the solver gives directly, or lacks, is held. These are fitted.

@@ -18,7 +18,7 @@ from compactgen.units import ZERO_CELSIUS, engineering
 
 ROOM_TEMPERATURE = 27.0
 JUNCTION_SIZES = ("ad", "as", "pd", "ps")
-_GEOMETRY = {"w": "width", "l": "length"}
+_GEOMETRY = {"w": "channel width", "l": "channel length", "wfin": "wire width", "tsi": "wire thickness"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Device:
     @property
     def label(self) -> str:
         parts = [
-            f"{name.upper()} = {engineering(value, 'm')}" if name in _GEOMETRY else f"{name} = {value:g}"
+            f"{name.capitalize()} = {engineering(value, 'm')}" if name in _GEOMETRY else f"{name} = {value:g}"
             for name, value in self.instance.items()
             if (name, value) != ("mult", 1) and name not in JUNCTION_SIZES and value
         ]
@@ -114,11 +114,19 @@ def gather(tables: Sequence[Table], model: Model, measured: str = "id") -> Point
 def sizes_only(*required: str) -> Model:
     """Stands in for a model where only the data matters. A size that is neither stated nor `required` is 0."""
     model = Model("sizes")
-    for name in _GEOMETRY:
+    for name in ("w", "l"):
         model.parameter(name, float(name in required), instance=True)
     model.parameter("mult", 1, instance=True)
     for name in STRESSES:
         model.parameter(name, 0, instance=True)
+    return model
+
+
+def stack_sizes() -> Model:
+    """The same, for stacked wires."""
+    model = Model("sizes")
+    for name in ("l", "wfin", "tsi", "ngaa", "mult"):
+        model.parameter(name, 1, range=(0, np.inf), positive=name != "ngaa", instance=True)
     return model
 
 
@@ -132,7 +140,7 @@ def _columns(table: Table, defaults: Mapping[str, float], measured: str) -> dict
     table.require("vg", "vd")
     if missing := [name for name in _GEOMETRY if defaults.get(name) and name not in stated]:
         raise InputError(
-            f"{table.path}: states no channel {' or '.join(_GEOMETRY[name] for name in missing)}; "
+            f"{table.path}: states no {' or '.join(_GEOMETRY[name] for name in missing)}; "
             f"give {' and '.join(f'--{name}' for name in missing)}, as in --{missing[0]} 130n"
         )
     if "temp" not in stated:

@@ -23,6 +23,18 @@ class Transfer:
     file: str
 
 
+def curves_of(data: Dataset, device: Device) -> list[Transfer]:
+    points = data.points[device.rows[data.used[device.rows]]]
+    vgs, vds, vbs = (data.sign * points.conditions[name] for name in ("vgs", "vds", "vbs"))
+    curves = []
+    for rows in (sweep[:: data.sign] for sweep in points.sweeps("vgs")):
+        drain, body = (float(f"{np.median(v[rows]):.6g}") + 0.0 for v in (vds, vbs))
+        if len(rows) >= _FEWEST_POINTS and drain > 0:
+            file = data.tables[points.file[rows[0]]].path.name
+            curves.append(Transfer(vgs[rows], np.abs(points.measured[rows]), drain, body, file))
+    return curves
+
+
 def transfer_curves(data: Dataset) -> list[tuple[Device, list[Transfer]]]:
     """For each device, its curves at the least body bias, in rising order of drain bias.
 
@@ -30,14 +42,7 @@ def transfer_curves(data: Dataset) -> list[tuple[Device, list[Transfer]]]:
     """
     found = []
     for device in data.points.devices:
-        points = data.points[device.rows[data.used[device.rows]]]
-        vgs, vds, vbs = (data.sign * points.conditions[name] for name in ("vgs", "vds", "vbs"))
-        curves = []
-        for rows in (sweep[:: data.sign] for sweep in points.sweeps("vgs")):
-            drain, body = (float(f"{np.median(v[rows]):.6g}") + 0.0 for v in (vds, vbs))
-            if len(rows) >= _FEWEST_POINTS and drain > 0:
-                file = data.tables[points.file[rows[0]]].path.name
-                curves.append(Transfer(vgs[rows], np.abs(points.measured[rows]), drain, body, file))
+        curves = curves_of(data, device)
         if not curves:
             continue
         least = min(abs(curve.vbs) for curve in curves)

@@ -18,6 +18,8 @@ _ROUNDING = 0.03
 _WEAK_SATURATION = 8
 # The drain voltage beyond saturation at which `kink` states the size of the kink.
 _KINK_AT = 1.5
+# With this, a `tail` of e - 1 gives the turn-on of a softplus within 3 %.
+_TAIL_DECAY = 0.8
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Transport:
     """The bulk-charge factor, over n."""
     lambert: Value = 1
     """The shape of moderate inversion: 1 follows Lambert's W, 0 reaches Vgs - Vth at once."""
+    tail: Value = 0
+    """Raises the current below threshold by this share, and leaves that well above it alone."""
     knee: Value = 4
     """The sharpness of the turn into saturation; above 2, three derivatives are continuous at Vds = 0."""
     clm: Value = 0
@@ -152,7 +156,7 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     onset = let("kink_onset", 2 * qm / t.qkink)
     kink = t.kink * onset**6 / (1 + onset**7) * sp.exp(t.vkink * (1 / _KINK_AT - 1 / (excess + 0.01)))
     gclm = let("gclm", 1 + t.clm * sp.log(1 + excess / t.vclm) + kink, "channel-length modulation and kink")
-    height = let("hq", qm + 1)
+    height = let("hq", qm + 1 + t.tail * sp.exp(-_TAIL_DECAY * qm))
     gch = let("gch", t.beta * nvt * gclm / gvel)
     ids = let("ids", gch * height * dq / gain, "Channel current, as for n-type", "A")
 
@@ -189,4 +193,10 @@ def add_noise(m: Model, *channels: tuple[Channel, Value, Value]) -> None:
     ef = m.parameter("ef", 1, "", "Its frequency exponent", range=(0.1, 3), fit=False)
     conductance = sum(count * c.conductance for c, _, count in channels)
     m.noise("d", "s", 4 * BOLTZMANN * m.temperature * conductance, "thermal")
-    m.noise("d", "s", sum(count * kf / oxide * c.transconductance**2 for c, oxide, count in channels), "flicker", exponent=ef)
+    m.noise(
+        "d",
+        "s",
+        sum(count * kf / oxide * c.transconductance**2 for c, oxide, count in channels),
+        "flicker",
+        exponent=ef,
+    )

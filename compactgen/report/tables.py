@@ -19,7 +19,10 @@ def tabulate(record: Record, units: dict[str, str]) -> list[TextTable]:
     scalars = [key for key, value in record.items() if key in units and value is not None]
     tables = [TextTable("Results", ["", "value", "unit"], [[k, _cell(record, k), units[k]] for k in scalars])]
     for title, rows in record.items():
-        if isinstance(rows, list) and title not in _NOT_SHOWN:
+        if isinstance(rows, dict) and title not in _NOT_SHOWN:
+            named = [[key, _cell(rows, key), units[key]] for key in rows if key in units]
+            tables.append(TextTable(title.capitalize().replace("_", " "), ["", "value", "unit"], named))
+        elif isinstance(rows, list) and title not in _NOT_SHOWN:
             keys = [key for key in rows[0] if not key.endswith("_stderr") and any(row[key] is not None for row in rows)]
             # A file's name tells devices apart only where their lengths do not.
             keys = [key for key in keys if key != "file" or "l" not in keys]

@@ -81,8 +81,10 @@ def test_gain_at_equal_ioff_falls_from_mobility_to_thermal_velocity(currents):
     relaxed = currents([(l, (0, 0, 0), 0.8) for l in LENGTHS])
     gain = currents([(l, ON_SIGE, 0.8 + shift) for l, shift in zip(LENGTHS, shifts, strict=True)]) / relaxed
     print("gain", gain)
-    times = [solve(TECH, 1e-4, 0.8, 1e-3, s) for s in ((0, 0, 0), ON_SIGE)]
-    mobility = np.divide(*(s.current[0] / (0.8 - s.vth[0]) for s in times[::-1]))
+    long = solve(TECH, 1e-4, 0.8, 1e-3)
+    shift = solve(TECH, 1e-4, 0.8, 1e-3, ON_SIGE).vth[0] - long.vth[0]
+    mobility = solve(TECH, 1e-4, 0.8 + shift, 1e-3, ON_SIGE).current[0] / long.current[0]
+    print("mobility gain", mobility)
     thermal = np.sqrt(3 / 0.19 / (1 / 0.916 + 2 / 0.19))
     assert np.all(np.diff(gain) > -0.01)
     assert gain[-1] == pytest.approx(mobility, rel=0.06)

@@ -27,7 +27,7 @@ def test_inspect(tmp_path):
     [
         (["fit", "nowhere.csv"], "nowhere.csv: cannot be read"),
         (["fit", "bare.csv"], "bare.csv: states no drain voltage; add a column 'vd' or give --vd"),
-        (["fit", "bare.csv", "--vd", "1"], "states no channel width or length; give --w and --l"),
+        (["fit", "bare.csv", "--vd", "1"], "states no channel width or channel length; give --w and --l"),
         (["fit", "bare.csv", "--vd", "1", "--w", "1u", "--l", "1u"], "2 usable points are too few"),
         (["fit", DEMO, "--w", "ten"], "--w: 'ten' is not a number"),
         (["fit", DEMO, "--w", "10"], "did you mean 10u?"),
