@@ -9,10 +9,30 @@ from typing import TYPE_CHECKING, Any
 from compactgen.errors import InputError, ModelError
 
 if TYPE_CHECKING:
-    from compactgen.symbolic import Estimates, Model, log1p, smooth_abs, smooth_max, softplus
+    from compactgen.symbolic import (
+        Estimates,
+        Model,
+        add_fixture,
+        add_self_heating,
+        log1p,
+        smooth_abs,
+        smooth_max,
+        softplus,
+    )
 
 __version__ = "0.1.0"
-__all__ = ["Estimates", "InputError", "Model", "ModelError", "log1p", "smooth_abs", "smooth_max", "softplus"]
+__all__ = [
+    "Estimates",
+    "InputError",
+    "Model",
+    "ModelError",
+    "add_fixture",
+    "add_self_heating",
+    "log1p",
+    "smooth_abs",
+    "smooth_max",
+    "softplus",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,6 +6,7 @@ from compactgen.files import write_all
 from compactgen.generate import generate
 
 VDD = 1.2
+SIZES = ("w=1u l=130n", "w=2u l=130n")
 
 
 def write_pair(folder, vacask, model, nmos, pmos):
@@ -19,18 +20,18 @@ def _stages(count, ring):
     return [(k, f"n{k}", f"n{(k + 1) % count if ring else k + 1}") for k in range(count)]
 
 
-def in_ngspice(ngspice, folder, count, ring, extra, analysis):
+def in_ngspice(ngspice, folder, count, ring, extra, analysis, sizes=SIZES):
     lines = ["inverters", ".include nfet.lib", ".include pfet.lib", f"vdd vdd 0 {VDD}", extra]
     for k, a, y in _stages(count, ring):
-        lines += [f"xn{k} {y} {a} 0 0 nfet w=1u l=130n", f"xp{k} {y} {a} vdd vdd pfet w=2u l=130n"]
+        lines += [f"xn{k} {y} {a} 0 0 nfet {sizes[0]}", f"xp{k} {y} {a} vdd vdd pfet {sizes[1]}"]
     return ngspice.simulate("\n".join(lines), [analysis, "save_plot"], folder)[0]
 
 
-def in_vacask(vacask, folder, count, ring, extra, analysis):
+def in_vacask(vacask, folder, count, ring, extra, analysis, sizes=SIZES):
     lines = ["inverters", 'load "nfet.osdi"', 'load "pfet.osdi"', "model vsource vsource", "model nm nfet"]
     lines += ["model pm pfet", f"vdd (vdd 0) vsource dc={VDD}", extra]
     for k, a, y in _stages(count, ring):
-        lines += [f"mn{k} ({y} {a} 0 0) nm w=1u l=130n", f"mp{k} ({y} {a} vdd vdd) pm w=2u l=130n"]
+        lines += [f"mn{k} ({y} {a} 0 0) nm {sizes[0]}", f"mp{k} ({y} {a} vdd vdd) pm {sizes[1]}"]
     return vacask.simulate("\n".join([*lines, "control", "abort always", analysis, "endc", ""]), "result", folder)[0]
 
 

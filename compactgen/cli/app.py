@@ -38,14 +38,21 @@ def build(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
     vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
-    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, diam: o.Diameter = None, nnw: o.Wires = None,
+    open_: o.Open = None, short: o.Short = None, interpolate: o.Interpolate = False, bias: o.Bias = None,
     max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Fit, generate and verify, in one go."""
     from compactgen.cli import flow
 
+    if model == "ssec":
+        from compactgen.cli import rf
+
+        o.refuse("--model ssec", set=settings, start=start, pin=pin)
+        raise typer.Exit(rf.build(files, o.Dummies(open_, short, interpolate, bias), name or model, output))
+    o.refuse("I-V curves; it is for --model ssec", open=open_, short=short, bias=bias)
     shared = o.parse(model, name, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
-                     vg=vg, vd=vd, vb=vb)
+                     diam=diam, nnw=nnw, vg=vg, vd=vd, vb=vb)
     raise typer.Exit(flow.build(files, output, shared, flow.Limits(max_on, max_log), start or [], pin or []))
 
 
@@ -54,13 +61,13 @@ def fit(
     files: o.Files, output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
     w: o.Width = None, l: o.Length = None, temp: o.Temp = None, vg: o.Gate = None, vd: o.Drain = None,
     vb: o.Body = None, settings: o.Settings = None, start: o.Start = None, pin: o.Pin = None,
-    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, diam: o.Diameter = None, nnw: o.Wires = None,
 ) -> None:
     """Fit a model to measurements and write its card."""
     from compactgen.cli import flow
 
     shared = o.parse(model, name, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
-                     vg=vg, vd=vd, vb=vb)
+                     diam=diam, nnw=nnw, vg=vg, vd=vd, vb=vb)
     flow.fit(files, output, shared, start or [], pin or [])
 
 
@@ -87,8 +94,8 @@ def verify(
     ] = None,
     model: o.Family = None, polarity: o.Kind = None, w: o.Width = None, l: o.Length = None, temp: o.Temp = None,
     vg: o.Gate = None, vd: o.Drain = None, vb: o.Body = None, settings: o.Settings = None,
-    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, max_on: o.MaxOn = o.MAX_ON,
-    max_log: o.MaxLog = o.MAX_LOG,
+    wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, diam: o.Diameter = None, nnw: o.Wires = None,
+    bias: o.Bias = None, max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Simulate a card's files against measurements.
 
@@ -97,8 +104,8 @@ def verify(
     from compactgen.cli import flow
 
     shared = o.parse(model, None, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
-                     vg=vg, vd=vd, vb=vb)
-    raise typer.Exit(flow.verify(card, files or [], output, shared, flow.Limits(max_on, max_log)))
+                     diam=diam, nnw=nnw, vg=vg, vd=vd, vb=vb)
+    raise typer.Exit(flow.verify(card, files or [], output, shared, flow.Limits(max_on, max_log), bias))
 
 
 @app.command()
@@ -141,6 +148,20 @@ def strain(
 
     supply = o.positive("--vdd", vdd.lstrip("-")) if vdd else None
     strained.strain(card, table, o.parse(temp=temp), supply, as_json, output)
+
+
+@app.command()
+def deembed(
+    dut: Annotated[Path, typer.Argument(help="S-parameters of the device: Touchstone or MDM.")],
+    open_: o.Open, short: o.Short,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.s2p", help="With many biases, OUT_N.s2p.")],
+    method: Annotated[o.Deembedding, typer.Option("--method")] = o.Deembedding.open_short,
+    interpolate: o.Interpolate = False,
+) -> None:
+    """Take pads and leads off measured S-parameters."""
+    from compactgen.cli import rf
+
+    rf.write_deembedded(dut, o.Dummies(open_, short, interpolate), method.value, output)
 # fmt: on
 
 

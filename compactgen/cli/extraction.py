@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from compactgen.cli import console
 from compactgen.cli.options import Shared
@@ -15,6 +17,9 @@ from compactgen.files import check_folder, write_all
 from compactgen.report.summary import finite
 from compactgen.report.tables import tabulate
 from compactgen.symbolic import Model
+
+if TYPE_CHECKING:
+    from compactgen.rf.twoport import TwoPort
 
 Method = Callable[[Sequence[Table], str | None], Extraction]
 
@@ -36,13 +41,19 @@ def run(name: str, method: Method, files: Sequence[Path], shared: Shared, as_jso
     study = gather_study(files)
     tables = study.read(shared.conditions)
     result = method(tables, shared.polarity or study.polarity)
+    deliver(name, replace(result, notes=result.notes + console.file_notes(tables)), tables, as_json, folder)
+
+
+def deliver(
+    name: str, result: Extraction, tables: Sequence["Table | TwoPort"], as_json: bool, folder: Path | None
+) -> None:
     record = finite(
         {
             "method": name,
             **result.values,
             "parameters": {key: float(value) for key, value in result.parameters.items()},
             "synthetic": any(table.synthetic for table in tables),
-            "notes": result.notes + console.file_notes(tables),
+            "notes": result.notes,
             "sources": [{"file": table.path.name, "sha256": table.sha256} for table in tables],
         }
     )

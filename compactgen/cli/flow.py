@@ -69,7 +69,9 @@ def generate(path: Path | None, folder: Path, shared: Shared) -> None:
     console.show_written(write_all(folder, files))
 
 
-def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Shared, limits: Limits) -> int:
+def verify(
+    path: Path, files: Sequence[Path], folder: Path | None, shared: Shared, limits: Limits, bias: int | None = None
+) -> int:
     if folder is not None:
         check_folder(folder)
     card = load_card(path)
@@ -78,7 +80,6 @@ def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Share
         raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
     card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
     measurements = [file for file in files if file.suffix.lower() not in _SUFFIXES]
-    data = _read(gather_study(measurements), model, replace(shared, polarity=card.polarity)) if measurements else None
     texts = {}
     for suffix in _SUFFIXES:
         named = [file for file in files if file.suffix.lower() == suffix]
@@ -88,6 +89,11 @@ def verify(path: Path, files: Sequence[Path], folder: Path | None, shared: Share
         found = next(iter(named + [file for file in nearby if file.exists()]), None)
         print(f"Proving {found or f'a freshly generated {suffix} file'}")
         texts[suffix] = read_text(found) if found else generator.generate(model, card)[card.name + suffix]
+    if model.name == "ssec" and measurements:
+        from compactgen.cli import rf
+
+        return rf.verify(card, texts, measurements, bias, folder)
+    data = _read(gather_study(measurements), model, replace(shared, polarity=card.polarity)) if measurements else None
     return _verified(model, card, texts, data, limits, folder, {})
 
 
@@ -99,6 +105,8 @@ def _fitted(
 
     study = gather_study(files)
     model = load_model(shared.model or study.family or DEFAULT_FAMILY)
+    if model.name == "ssec":
+        raise InputError("'ssec' is fitted to S-parameters: use 'build --model ssec' with --open and --short")
     name = shared.name if shared.name is not None else study.name or model.name
     check_card_name(model, name, "--name" if shared.name is not None else str(files[0]))
     check_values(model, study.settings, f"{files[0]}, [set]")

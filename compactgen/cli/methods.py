@@ -106,4 +106,29 @@ def stacked(
     oxide = o.oxide(eot, cox)
     method = extraction.on_currents(lambda data: extract(data, oxide), stack_sizes())
     extraction.run("stacked", method, files, shared, as_json, output)
+
+
+@app.command()
+def rth(
+    files: o.Files, as_json: AsJson = False, output: Page = None, polarity: o.Kind = None, w: o.Width = None,
+    l: o.Length = None, temp: o.Temp = None, vd: o.Drain = None, vb: o.Body = None,
+) -> None:
+    """Thermal resistance, from curves at several temperatures and drain biases."""
+    from compactgen.cli import extraction
+    from compactgen.extract.rth import extract
+
+    shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
+    extraction.run("rth", extraction.on_currents(extract), files, shared, as_json, output)
+
+
+@app.command()
+def ssec(
+    open_: o.Open, short: o.Short,
+    dut: Annotated[Path | None, typer.Argument(help="S-parameters of the device: Touchstone or MDM.")] = None,
+    as_json: AsJson = False, output: Page = None, interpolate: o.Interpolate = False, bias: o.Bias = None,
+) -> None:
+    """The test structure's elements; with a device, its small-signal elements, fT and fmax."""
+    from compactgen.cli import rf
+
+    rf.extract(dut, o.Dummies(open_, short, interpolate, bias), as_json, output)
 # fmt: on

@@ -16,6 +16,11 @@ class Polarity(StrEnum):
     p = "p"
 
 
+class Deembedding(StrEnum):
+    open_short = "open-short"
+    distributed = "distributed"
+
+
 def _text(flag: str, metavar: str, help: str) -> object:
     return typer.Option(flag, metavar=metavar, help=help, show_default=False)
 
@@ -25,7 +30,7 @@ Files = Annotated[
 ]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
 Family = Annotated[
-    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, stacked, or path.py:object for your own.")
+    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, stacked, vnwfet, ssec, or path.py:object.")
 ]
 Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
 Kind = Annotated[
@@ -42,11 +47,17 @@ Start = Annotated[list[Path] | None, _text("--start", "JSON", "Start parameters 
 Pin = Annotated[list[Path] | None, _text("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
 Fin = Annotated[str | None, _text("--wfin", "METRES", "Top width of a stacked wire, where a file states none.")]
 Film = Annotated[str | None, _text("--tsi", "METRES", "Thickness of a stacked wire, where a file states none.")]
+Diameter = Annotated[str | None, _text("--diam", "METRES", "Diameter of a vertical wire, where a file states none.")]
+Wires = Annotated[str | None, _text("--nnw", "COUNT", "Vertical wires in parallel, where a file states none.")]
+Open = Annotated[Path | None, _text("--open", "FILE", "S-parameters of the open dummy.")]
+Short = Annotated[Path | None, _text("--short", "FILE", "S-parameters of the short dummy.")]
+Bias = Annotated[int | None, _text("--bias", "N", "Which bias of a file of S-parameters, counted from 1.")]
+Interpolate = Annotated[bool, typer.Option("--interpolate", help="Allow dummies on another frequency grid.")]
 Eot = Annotated[str | None, _text("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")]
 Cox = Annotated[str | None, _text("--cox", "F/M2", "Or the oxide capacitance per area.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
 MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
-_SIZES = ("w", "l", "wfin", "tsi")
+_SIZES = ("w", "l", "wfin", "tsi", "diam")
 MAX_ON, MAX_LOG = 0.10, 0.20
 
 
@@ -59,6 +70,16 @@ class Shared:
     polarity: str | None
     settings: dict[str, float]
     conditions: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Dummies:
+    """The options for S-parameters."""
+
+    open: Path | None
+    short: Path | None
+    interpolate: bool
+    bias: int | None = None
 
 
 def parse(
@@ -83,6 +104,13 @@ def parse(
         if given.get(key, 0) >= 1:
             raise InputError(f"--{key} {conditions[key]}: is in metres; did you mean {conditions[key]}u?")
     return Shared(model, name, polarity.value if polarity else None, pairs, given)
+
+
+def refuse(job: str, **options: object) -> None:
+    """An option that would have no effect is an error."""
+    for name, value in options.items():
+        if value:
+            raise InputError(f"--{name}: does not apply to {job}")
 
 
 def number(option: str, text: str) -> float:

@@ -6,6 +6,7 @@ from compactgen.data.capacitance import CAPACITANCES
 
 _TERMINALS = {"g": "gate", "d": "drain", "s": "source", "b": "bulk body sub substrate backgate bg well"}
 _ALIASES = {"ids": "id", "width": "w", "lg": "l", "length": "l", "temperature": "temp", "m": "mult"}
+_ALIASES |= {"diameter": "diam"}
 _ALIASES |= {"cgsd": "cgc", "cgds": "cgc", "cgsdb": "cgg", "cgdsb": "cgg", "cdb": "cbd", "csb": "cbs", "cj": "cbd"}
 for _letter, _words in _TERMINALS.items():
     for _word in _words.split():
@@ -20,7 +21,7 @@ _UNITS = {
     **dict.fromkeys(["id", "ig", "is", "ib"], "A"),
     **dict.fromkeys(CAPACITANCES, "F"),
     **dict.fromkeys(["sxx", "syy", "szz"], "Pa"),
-    **dict.fromkeys(["wfin", "tsi"], "m"),
+    **dict.fromkeys(["wfin", "tsi", "diam"], "m"),
     "w": "m",
     "l": "m",
     "temp": "°C",

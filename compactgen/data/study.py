@@ -13,24 +13,8 @@ from compactgen.errors import InputError
 from compactgen.tomlfile import Section
 
 FORMAT = 1
-_CONDITIONS = (
-    "w",
-    "l",
-    "mult",
-    "nf",
-    "temp",
-    "ad",
-    "as",
-    "pd",
-    "ps",
-    "wfin",
-    "tsi",
-    "ngaa",
-    "sxx",
-    "syy",
-    "szz",
-    *BIAS,
-)
+_SIZES = ("w", "l", "mult", "nf", "ad", "as", "pd", "ps", "wfin", "tsi", "ngaa", "diam", "nnw")
+_CONDITIONS = (*_SIZES, "temp", "sxx", "syy", "szz", *BIAS)
 
 
 @dataclass

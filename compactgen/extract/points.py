@@ -19,6 +19,7 @@ from compactgen.units import ZERO_CELSIUS, engineering
 ROOM_TEMPERATURE = 27.0
 JUNCTION_SIZES = ("ad", "as", "pd", "ps")
 _GEOMETRY = {"w": "channel width", "l": "channel length", "wfin": "wire width", "tsi": "wire thickness"}
+_GEOMETRY |= {"diam": "wire diameter"}
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def sizes_only(*required: str) -> Model:
     for name in ("w", "l"):
         model.parameter(name, float(name in required), instance=True)
     model.parameter("mult", 1, instance=True)
-    for name in STRESSES:
+    for name in (*STRESSES, "diam", "nnw"):
         model.parameter(name, 0, instance=True)
     return model
 

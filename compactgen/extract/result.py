@@ -35,6 +35,7 @@ class Plot:
     series: list[Series]
     log: str = ""
     """The axes that are logarithmic: `x`, `y` or both."""
+    smith: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Extraction:
     """Numbers in SI units, and lists of records of them. `NAME_stderr` is the standard error of `NAME`."""
     units: dict[str, str]
     parameters: dict[str, float]
-    """The same results as parameters of the `fet` family."""
+    """The same results as parameters of a family."""
     plots: list[Plot]
     notes: list[str] = field(default_factory=list)
 

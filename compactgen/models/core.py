@@ -6,6 +6,7 @@ they are near 1 at threshold.
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import sympy as sp
 
@@ -31,6 +32,16 @@ class Bias:
     """The gate against the lower end of the channel, rounded."""
     vsbx: sp.Expr
     """The lower end of the channel against the body, rounded."""
+
+
+class Electrostatics(Protocol):
+    """A charge law other than that of an inversion layer."""
+
+    def charge(self, x: sp.Expr, suffix: str) -> sp.Expr:
+        """The mobile charge at the normalised overdrive `x`. `suffix` is for the names of new equations."""
+
+    def height(self, q: sp.Expr, suffix: str) -> sp.Expr:
+        """q·dx/dq, whose integral over the charge is the current."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,8 @@ class Transport:
     """The zero-bias resistance of a contact that rectifies."""
     charge_lead: Value = 0
     """How far the charge turns on before the current, in n·kT/q, as when pockets at the ends gate the current."""
+    electrostatics: Electrostatics | None = None
+    """Takes the place of `lambert` and `tail`."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +125,8 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
 
     def charge(end: str, x: sp.Expr) -> sp.Symbol:
         """W(exp(x)), by Winitzki's approximation."""
+        if t.electrostatics:
+            return let(f"q{end}", t.electrostatics.charge(let(f"x{end}", x), end + suffix), least=0)
         return let(f"q{end}", lambert(let(f"l{end}", softplus(x))), least=0)
 
     def scattering(overdrive: sp.Expr) -> sp.Expr:
@@ -156,7 +171,13 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     onset = let("kink_onset", 2 * qm / t.qkink)
     kink = t.kink * onset**6 / (1 + onset**7) * sp.exp(t.vkink * (1 / _KINK_AT - 1 / (excess + 0.01)))
     gclm = let("gclm", 1 + t.clm * sp.log(1 + excess / t.vclm) + kink, "channel-length modulation and kink")
-    height = let("hq", qm + 1 + t.tail * sp.exp(-_TAIL_DECAY * qm))
+    if t.electrostatics:
+        # Gauss's two-point rule.
+        near = 0.5 + 1 / math.sqrt(12)
+        points = {f"a{suffix}": near * qs + (1 - near) * qd, f"b{suffix}": near * qd + (1 - near) * qs}
+        height = let("hq", sum(t.electrostatics.height(q, name) for name, q in points.items()) / 2, least=0.5)
+    else:
+        height = let("hq", qm + 1 + t.tail * sp.exp(-_TAIL_DECAY * qm))
     gch = let("gch", t.beta * nvt * gclm / gvel)
     ids = let("ids", gch * height * dq / gain, "Channel current, as for n-type", "A")
 

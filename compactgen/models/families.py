@@ -12,7 +12,7 @@ from compactgen.files import read_text
 from compactgen.models.card import Card, check_card_name, check_values
 from compactgen.symbolic import CONDITIONS, Model
 
-FAMILIES = ("fet", "ballistic", "stacked")
+FAMILIES = ("fet", "ballistic", "stacked", "vnwfet", "vnwfet_rf", "ssec")
 DEFAULT_FAMILY = "fet"
 
 

@@ -13,7 +13,7 @@ import sympy as sp
 from compactgen.models import core
 from compactgen.models.fet.device import BODY, DRAIN, HEAT, OUTPUT
 from compactgen.models.silicon import OXIDE_PERMITTIVITY
-from compactgen.symbolic import Estimates, Model, smooth_max
+from compactgen.symbolic import Estimates, Model, add_self_heating, smooth_max
 from compactgen.units import ZERO_CELSIUS
 
 # The drain bias at which the paper's thresholds hold; its law has no Vds/2.
@@ -96,6 +96,7 @@ def build() -> Model:
         m.charge("g", end, mobile + overlap * m.v("g", end))
         m.charge("b", end, mult * cbox * wfin * l / 2 * m.v("b", end))
     core.add_noise(m, *channels)
+    add_self_heating(m)
     return m
 
 

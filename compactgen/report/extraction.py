@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
@@ -13,7 +14,7 @@ from compactgen.templating import render
 
 def extraction_page(title: str, record: Record, units: dict[str, str], plots: Sequence[Plot]) -> str:
     with panels(len(plots)) as (figure, axes):
-        groups = [{series.group for series in plot.series} - {""} for plot in plots]
+        groups = [{series.group for series in plot.series if not plot.smith} - {""} for plot in plots]
         for index, (plot, target) in enumerate(zip(plots, axes, strict=True)):
             _draw(target, plot, legend=bool(groups[index]) and groups[index] not in groups[:index])
         image = data_uri(figure)
@@ -31,6 +32,9 @@ def _draw(axes: Axes, plot: Plot, legend: bool) -> None:
         named.add(series.group)
         mark = "o" if series.style == "data" else "-"
         axes.plot(series.x, series.y, mark, color=palette[series.group], fillstyle="none", label=name)
+    if plot.smith:
+        _smith_chart(axes, plot.title)
+        return
     label(axes, plot.title, plot.x, plot.y, log="y" in plot.log)
     if not plot.y.endswith(("(A)", "(F)")):
         axes.yaxis.set_major_formatter("{x:.3g}")
@@ -40,3 +44,16 @@ def _draw(axes: Axes, plot: Plot, legend: bool) -> None:
         axes.xaxis.set_minor_locator(NullLocator())
     if legend:
         axes.legend(ncols=1 + (len(groups) > 5), columnspacing=0.6, handlelength=1.2, labelspacing=0.2)
+
+
+def _smith_chart(axes: Axes, title: str) -> None:
+    """Lines of equal resistance and reactance, behind what is drawn."""
+    sweep = np.tan(np.linspace(-1.57, 1.57, 121))
+    lines = [r + 1j * (1 + r) * sweep for r in (0, 0.2, 0.5, 1, 2, 5)]
+    arcs = [(1 + abs(x)) * np.abs(sweep[60:]) + 1j * x for x in (0, 0.2, 0.5, 1, 2, 5, -0.2, -0.5, -1, -2, -5)]
+    for z in (*lines, *arcs):
+        reflection = (z - 1) / (z + 1)
+        axes.plot(reflection.real, reflection.imag, color="#d5d5d5", linewidth=0.6, zorder=0)
+    axes.set(title=title, aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
+    axes.set_axis_off()
+    axes.legend(loc="upper left", bbox_to_anchor=(0.95, 1))

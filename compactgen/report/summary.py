@@ -69,7 +69,7 @@ def headline(result: Verification) -> str:
     }
     words = {Status.FAILED: "Failed", Status.PASSED: "Passed", Status.NOT_RUN: "Not run"}
     text = " ".join(f"{word}: {', '.join(by_status[status])}." for status, word in words.items() if by_status[status])
-    return text if result.data else f"{text} No data was given to compare with."
+    return text if result.data or result.against_s_parameters else f"{text} No data was given to compare with."
 
 
 def shown_value(value: float | None, unit: str = "") -> str:

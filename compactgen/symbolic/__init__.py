@@ -1,6 +1,8 @@
 """The modelling language: parameters, nodes, named equations and contributions."""
 
+from compactgen.symbolic.fixture import add_fixture
 from compactgen.symbolic.functions import log1p, smooth_abs, smooth_max, softplus
+from compactgen.symbolic.heating import add_self_heating
 from compactgen.symbolic.model import CONDITIONS, GROUND, TERMINALS, Model
 from compactgen.symbolic.parts import Estimates, Parameter
 
@@ -11,6 +13,8 @@ __all__ = [
     "Estimates",
     "Model",
     "Parameter",
+    "add_fixture",
+    "add_self_heating",
     "log1p",
     "smooth_abs",
     "smooth_max",

@@ -53,6 +53,8 @@ class Model:
         self.currents: list[Contribution] = []
         self.charges: list[Contribution] = []
         self.noises: list[Noise] = []
+        self.symmetric = True
+        """Source and drain are alike, so that the physical checks of a bare transistor apply."""
         self._names = {terminal: (terminal, "terminal") for terminal in TERMINALS}
         self._symbols = {self.temperature, self.polarity}
 

@@ -14,7 +14,7 @@ from compactgen.extract.points import ROOM_TEMPERATURE
 from compactgen.models.card import Card
 from compactgen.symbolic import TERMINALS, Model
 from compactgen.verify.results import Check, Outcome, Status
-from compactgen.verify.rules import CHECKS, Subject, multiplicity
+from compactgen.verify.rules import CHECKS, Subject, conservation, finite, multiplicity
 
 KEY = "physics"
 
@@ -29,6 +29,9 @@ def check_physics(model: Model, card: Card) -> Outcome:
     for function, (name, limit, unit) in CHECKS.items():
         if function is multiplicity and "mult" not in model.parameters:
             checks.append(Check(KEY, name, Status.NOT_RUN, detail="the model has no 'mult'"))
+            continue
+        if not model.symmetric and function not in (conservation, finite):
+            checks.append(Check(KEY, name, Status.NOT_RUN, detail="the model is not a bare transistor"))
             continue
         with np.errstate(all="ignore"):
             found = [
@@ -50,7 +53,7 @@ def _conditions(model: Model, card: Card) -> list[tuple[dict[str, float], float]
         name: np.unique(
             np.geomspace(*card.range[name], count) if card.range[name][0] > 0 else card.range[name]
         ).tolist()
-        for name, count in (("w", 2), ("l", 5))
+        for name, count in (("w", 2), ("diam", 2), ("l", 5))
         if name in card.range and name in model.parameters
     }
     axes = {name: sorted({float(f"{value:.6g}") for value in values}) for name, values in axes.items()}

@@ -72,6 +72,7 @@ class Verification:
     data: Dataset | None
     outcomes: list[Outcome]
     physics: Outcome
+    against_s_parameters: bool = False
 
     @property
     def checks(self) -> list[Check]:

@@ -51,7 +51,7 @@ def verify(
                 jobs = plan(model, card, data, sample_ac=route.suffix == ".lib")
                 path = Path(folder) / f"{card.name}{route.suffix}"
                 try:
-                    results = _simulate(route, _prepared(route, path, texts[route.suffix], outcome.checks), jobs)
+                    results = simulate(route, prepared(route, path, texts[route.suffix], outcome.checks), jobs)
                 except SimulationError as error:
                     outcome.checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
                 else:
@@ -89,7 +89,7 @@ def expected(evaluator: Evaluator, bench: Bench) -> Any:
     return solution.currents if bench.frequency is None else solution.admittance(bench.frequency)
 
 
-def _prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
+def prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
     """The file that the simulator loads. Verilog-A is compiled once, and that is a check of its own."""
     path.write_text(text, encoding="utf-8")
     if route.suffix != ".va":
@@ -100,7 +100,7 @@ def _prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
     return path.with_suffix(".osdi")
 
 
-def _simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
+def simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
     simulator = route.simulator
     assert simulator is not None
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

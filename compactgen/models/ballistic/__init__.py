@@ -15,7 +15,7 @@ from compactgen.models.fet.charges import add_charges
 from compactgen.models.fet.device import declare
 from compactgen.models.fet.junctions import add_junctions
 from compactgen.models.fet.transport import transport
-from compactgen.symbolic import Model
+from compactgen.symbolic import Model, add_self_heating
 
 
 def build() -> Model:
@@ -70,4 +70,5 @@ def build() -> Model:
         transconductance=diffusive.transconductance / throttle,
     )
     core.add_noise(m, (throttled, add_charges(m, device, diffusive), 1))
+    add_self_heating(m)
     return m

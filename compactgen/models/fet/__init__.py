@@ -5,7 +5,7 @@ from compactgen.models.fet.charges import add_charges
 from compactgen.models.fet.device import declare
 from compactgen.models.fet.junctions import add_junctions
 from compactgen.models.fet.transport import transport
-from compactgen.symbolic import Model
+from compactgen.symbolic import Model, add_self_heating
 
 
 def build() -> Model:
@@ -16,4 +16,5 @@ def build() -> Model:
     add_junctions(m, device)
     area = add_charges(m, device, channel)
     core.add_noise(m, (channel, area, 1))
+    add_self_heating(m)
     return m

@@ -1,0 +1,69 @@
+"""A device's measurements, with the test structure taken off."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from compactgen.errors import InputError
+from compactgen.rf import passive
+from compactgen.rf.twoport import TwoPort, on_grid_of, read_dummy, read_networks
+from compactgen.units import engineering
+
+# A capacitance counts as negative below this share of the largest, at this share of the frequencies.
+_CLEARLY, _OFTEN = 0.002, 0.1
+
+
+@dataclass(frozen=True)
+class Deembedded:
+    open: TwoPort
+    short: TwoPort
+    elements: dict[str, float]
+    """Of the test structure; empty after open-short."""
+    measured: list[TwoPort]
+    devices: list[TwoPort]
+    notes: list[str]
+
+    @property
+    def sources(self) -> list[TwoPort]:
+        return [*self.measured[:1], self.open, self.short]
+
+
+def deembed(path: Path | None, open_path: Path, short_path: Path, fitted: bool, interpolate: bool) -> Deembedded:
+    """`fitted` asks for the distributed method. Without `path`, it only fits the dummies."""
+    measured, dummies = read_networks(path) if path else [], [read_dummy(open_path), read_dummy(short_path)]
+    passive.check_dummies(*dummies)
+    grid = (measured or dummies)[0]
+    open_, short = (on_grid_of(dummy, grid, interpolate) for dummy in dummies)
+    notes = [
+        f"{dummy.path.name} is interpolated to the frequencies of {grid.path.name}"
+        for dummy in dummies
+        if not np.isclose(grid.frequency[:, None], dummy.frequency, rtol=1e-6).any(axis=1).all()
+    ]
+    devices = []
+    try:
+        elements = passive.fit_passive(open_, short) if fitted else {}
+        for network in measured:
+            pair = [on_grid_of(dummy, network, interpolate) for dummy in dummies]
+            fixture = passive.distributed(elements, *pair) if fitted else passive.open_short(*pair)
+            devices.append(network.with_y(fixture.inside(network.y)))
+    except np.linalg.LinAlgError:
+        raise InputError(f"{grid.path}: cannot be de-embedded: it cannot be told from the short") from None
+    return Deembedded(open_, short, elements, measured, devices, notes + _negative(devices, fitted))
+
+
+def _negative(devices: list[TwoPort], fitted: bool) -> list[str]:
+    found: dict[str, list[float]] = {}
+    for device in devices:
+        capacitances = device.capacitances()
+        limit = -_CLEARLY * np.median(np.abs(list(capacitances.values())).max(axis=0))
+        for name, values in capacitances.items():
+            if np.mean(values < limit) >= _OFTEN:
+                found.setdefault(name, []).append(float(np.median(values[values < limit])))
+    cause = "an access resistance with gain can do that" if fitted else "try --method distributed"
+    return [
+        f"{name.capitalize()} is negative after de-embedding, about {engineering(min(values), 'F')}"
+        + f", at {len(values)} of {len(devices)} biases" * (len(devices) > 1)
+        + f"; {cause}"
+        for name, values in found.items()
+    ]

@@ -1,0 +1,156 @@
+"""Two-port S-parameters, from Touchstone or MDM files. Port 1 is the gate, and port 2 the drain."""
+
+import hashlib
+import io
+import re
+import warnings
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import skrf
+
+from compactgen.arrays import Complexes, Floats
+from compactgen.data.mdm import is_mdm, read_mdm
+from compactgen.errors import InputError
+from compactgen.files import decode, read_bytes
+from compactgen.units import engineering
+
+Z0 = 50.0
+_SAME_FREQUENCY = 1e-6
+
+
+@dataclass(frozen=True)
+class TwoPort:
+    path: Path
+    frequency: Floats
+    s: Complexes
+    """[frequency, out, in], against `Z0`."""
+    bias: dict[str, float] = field(default_factory=dict)
+    sha256: str = ""
+    synthetic: bool = False
+
+    @property
+    def y(self) -> Complexes:
+        return np.asarray(skrf.network.s2y(self.s, Z0))
+
+    @property
+    def z(self) -> Complexes:
+        return np.asarray(skrf.network.s2z(self.s, Z0))
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{name} = {value:g}" for name, value in self.bias.items())
+
+    def with_y(self, y: Complexes) -> "TwoPort":
+        return replace(self, s=np.asarray(skrf.network.y2s(y, Z0)))
+
+    def above_dc(self) -> "TwoPort":
+        return replace(self, frequency=self.frequency[self.frequency > 0], s=self.s[self.frequency > 0])
+
+    def capacitances(self) -> dict[str, Floats]:
+        """Of the π circuit, at the frequencies above 0."""
+        ac = self.above_dc()
+        c = ac.y.imag / (2 * np.pi * ac.frequency[:, None, None])
+        return {"cgs": c[:, 0, 0] + c[:, 0, 1], "cgd": -c[:, 0, 1], "cds": c[:, 1, 1] + c[:, 0, 1]}
+
+
+def read_networks(path: Path) -> list[TwoPort]:
+    """One for each bias."""
+    content = read_bytes(path)
+    text = decode(content, path)
+    networks = _from_mdm(path, text) if is_mdm(text) else [_from_touchstone(path, text)]
+    for network in networks:
+        sound = np.isfinite(network.s).all(axis=(1, 2)) & np.isfinite(network.frequency) & (network.frequency >= 0)
+        if not sound.all():
+            raise InputError(f"{path}, point {np.argmin(sound) + 1}: holds a value that is not a usable number")
+        if not np.all(rising := np.diff(network.frequency) > 0):
+            raise InputError(f"{path}, point {np.argmin(rising) + 2}: the frequencies must rise")
+        if not np.any(network.frequency > 0):
+            raise InputError(f"{path}: holds no frequency above 0")
+    synthetic = bool(re.search(r"^[ \t]*!\W*synthetic\b", text, re.IGNORECASE | re.MULTILINE))
+    return [replace(n, sha256=hashlib.sha256(content).hexdigest(), synthetic=synthetic) for n in networks]
+
+
+def read_dummy(path: Path) -> TwoPort:
+    first, *others = read_networks(path)
+    if others:
+        raise InputError(f"{path}: holds {len(others) + 1} biases, but a dummy has one; are the files in their places?")
+    return first
+
+
+def on_grid_of(dummy: TwoPort, device: TwoPort, interpolate: bool) -> TwoPort:
+    """The dummy at the device's frequencies. It is never extrapolated."""
+    have, want = dummy.frequency, device.frequency
+    nearest = np.abs(have[:, None] - want).argmin(axis=0)
+    lacking = np.abs(have[nearest] - want) > _SAME_FREQUENCY * want
+    if not lacking.any():
+        return replace(dummy, frequency=want, s=dummy.s[nearest])
+    outside = lacking & ((want < have[0]) | (want > have[-1]))
+    if outside.any() or not interpolate:
+        example = engineering(want[outside if outside.any() else lacking][0], "Hz")
+        advice = "it is outside the dummy's range" if outside.any() else "give --interpolate to allow interpolation"
+        raise InputError(
+            f"{dummy.path}: its frequency grid is not that of {device.path.name}: it lacks {example}; {advice}"
+        )
+    columns = [np.interp(want, have, column) for column in dummy.s.reshape(-1, 4).T]
+    return replace(dummy, frequency=want, s=np.column_stack(columns).reshape(-1, 2, 2))
+
+
+def touchstone(network: TwoPort, comments: list[str]) -> str:
+    lines = ["! Synthetic data"] * network.synthetic + [f"! {ascii(line)[1:-1]}" for line in comments if line]
+    lines.append(f"# Hz S RI R {Z0:g}")
+    for frequency, s in zip(network.frequency, network.s, strict=True):
+        parts = (f"{part:.12e}" for value in s.T.ravel() for part in (value.real, value.imag))
+        lines.append(f"{frequency:.15g} {' '.join(parts)}")
+    return "\n".join(lines) + "\n"
+
+
+def _from_touchstone(path: Path, text: str) -> TwoPort:
+    # Given a path, scikit-rf would first try to unpickle the file.
+    stream = io.StringIO(text)
+    stream.name = f"file{path.suffix.lower()}" if re.fullmatch(r"\.s\d+p", path.suffix.lower()) else "file.s2p"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            network = skrf.Network()
+            network.read_touchstone(stream)
+            if len(network.f) and network.nports == 2 and np.isfinite(network.s).all():
+                network.renormalize(Z0)
+    except Exception as error:
+        raise InputError(f"{path}{_odd_line(text)}: cannot be read as Touchstone or MDM: {error}") from None
+    if not len(network.f):
+        raise InputError(f"{path}: holds no S-parameters")
+    if network.nports != 2:
+        raise InputError(f"{path}: has {network.nports} port{'s' * (network.nports > 1)}; two are needed")
+    return TwoPort(path, network.f, network.s)
+
+
+def _odd_line(text: str) -> str:
+    """The first line of data that is not five or nine numbers."""
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.partition("!")[0].split()
+        numeric = all(re.fullmatch(r"[-+.\deE]+", word) for word in words)
+        if words and words[0][0] not in "#[" and not (numeric and len(words) in (5, 9)):
+            return f", line {number}"
+    return ""
+
+
+def _from_mdm(path: Path, text: str) -> list[TwoPort]:
+    columns = read_mdm(path, text).columns
+    outputs = [match[1] for name in columns if (match := re.fullmatch(r"r:(s\w*)\(1,1\)", name))]
+    output = "s" if "s" in outputs or not outputs else outputs[0]
+    names = [f"{part}:{output}({i},{j})" for i in "12" for j in "12" for part in "ri"]
+    if missing := [name for name in ("freq", *names) if name not in columns]:
+        raise InputError(f"{path}: holds no two-port S-parameters: it lacks the column '{missing[0]}'")
+    parts = np.column_stack([columns[name] for name in names])
+    frequency, s = columns["freq"], (parts[:, ::2] + 1j * parts[:, 1::2]).reshape(-1, 2, 2)
+    # Whichever sweep is the inner one, the nth visit to a frequency belongs to the nth bias.
+    visit = np.zeros(len(frequency), int)
+    for value in np.unique(frequency):
+        visit[frequency == value] = np.arange(np.sum(frequency == value))
+    networks = []
+    for rows in (np.flatnonzero(visit == index) for index in range(visit.max() + 1)):
+        steady = {k: v[rows] for k, v in columns.items() if k != "freq" and ":" not in k and not np.ptp(v[rows])}
+        networks.append(TwoPort(path, frequency[rows], s[rows], {k: float(v[0]) for k, v in steady.items()}))
+    return networks

@@ -1,0 +1,45 @@
+"""Self-heating, as a piece that any model can take."""
+
+import sympy as sp
+
+from compactgen.symbolic.model import GROUND, Model, Value
+from compactgen.symbolic.rewiring import substitute
+
+# A thermal node carries 1 V for so many kelvin, and leaks to ambient through this conductance.
+_KELVIN_PER_VOLT, _SIEMENS = 100.0, 1e-3
+# Each part's rise levels off here, so that a current that grows with heat cannot run away.
+_LARGEST_RISE = 500.0
+
+
+def add_self_heating(m: Model, wires: Value = 1) -> None:
+    """Let the power of all the model's currents heat it. Call this last.
+
+    Two thermal resistances are in series, each with a time constant: `rthw` of one of the `wires` in parallel,
+    and `rthc` of the contacts that they share. Where a card leaves both at 0, nothing of this is generated.
+    """
+    power = sum(item.expr * m.v(item.pos, item.neg) for item in m.currents)
+    share = 1 / sp.Symbol("mult", real=True) if "mult" in m.parameters else 1
+    parts, before = [], len(m.equations)
+    for key, what, tau, count in (("w", "one channel or wire", 1e-9, wires), ("c", "the contacts", 1e-7, 1)):
+        # fmt: off
+        rth = m.parameter(f"rth{key}", 0, "K/W", f"Thermal resistance of {what}", range=(0, 1e12), switch=True,
+                          fit=False)
+        delay = m.parameter(f"tau{key}", tau, "s", f"Thermal time constant of {what}", range=(0, 10), fit=False)
+        # fmt: on
+        node = m.node(f"heat{key}")
+        parts.append((node, rth * share / count, delay, sp.Piecewise((m.v(node), rth > 0), (0, True))))
+
+    # These ends are for Newton's steps alone.
+    total = sp.Max(sp.Min(_KELVIN_PER_VOLT * sum(level for *_, level in parts), 2.1 * _LARGEST_RISE), -10)
+    rise = m.let("trise", total, "Rise in temperature", units="K", output=True)
+    device = m.let("tdevice", m.temperature + rise, range=(1, sp.oo))
+    m.equations, heated = m.equations[:before], m.equations[before:]
+    substitute(m, {m.temperature: device})
+    m.equations = heated + m.equations
+
+    watts = m.let("pdiss", sp.sympify(power).xreplace({m.temperature: device}))
+    for node, resistance, delay, level in parts:
+        free = m.let(f"{node}_free", resistance * watts / _LARGEST_RISE)
+        steady = m.let(f"{node}_steady", free / (1 + free**8) ** (1 / 8), range=(-1, 1))
+        m.current(node, GROUND, _SIEMENS * (level - _LARGEST_RISE / _KELVIN_PER_VOLT * steady))
+        m.charge(node, GROUND, _SIEMENS * delay * level)
