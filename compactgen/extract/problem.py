@@ -19,7 +19,7 @@ _ROBUST_FROM = 3.0
 _PRIOR = 0.3
 # The same, squared and for each point, for a parameter that tells sizes apart. It is held more firmly, as it sees
 # few devices however many points there are, and must not follow their scatter.
-_SIZE_PRIOR = 1e-4
+_SIZE_PRIOR = 2e-4
 _UNDEFINED = 1e4
 
 

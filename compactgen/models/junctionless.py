@@ -12,6 +12,8 @@ from compactgen.symbolic import Model, softplus
 
 # Below this overdrive the first guess is exact, and its logarithm would underflow.
 _DEEP = -30
+# The guess is never this far off. The bound is for a simulator that has not converged yet.
+_LARGEST_STEP = 0.6
 
 
 class Junctionless:
@@ -36,11 +38,12 @@ class Junctionless:
         guess = m.let(f"jl_guess_{suffix}", body + surface, range=(0, sp.oo))
         u = m.let(f"jl_u_{suffix}", sp.Max(guess, sp.exp(_DEEP) / self._tail), range=(1e-30, sp.oo))
         overdrive, height = self._law(u, self._oxide * u, suffix)
-        step = m.let(f"jl_step_{suffix}", (sp.Max(x, _DEEP) - overdrive) / height, range=(-2, 10))
+        step = sp.Min(sp.Max((sp.Max(x, _DEEP) - overdrive) / height, -_LARGEST_STEP), _LARGEST_STEP)
+        step = m.let(f"jl_step_{suffix}", step)
         return self._oxide * guess * (1 + step / 2) ** 2
 
     def height(self, q: sp.Expr, suffix: str) -> sp.Expr:
-        u = self._m.let(f"jl_u_{suffix}", q / self._oxide + 1e-20, range=(1e-20, sp.oo))
+        u = self._m.let(f"jl_u_{suffix}", q / self._oxide + 1e-6, range=(1e-6, sp.oo))
         return self._law(u, q, suffix)[1]
 
     def _law(self, u: sp.Symbol, q: sp.Expr, suffix: str) -> tuple[sp.Expr, sp.Expr]:
