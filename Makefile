@@ -18,6 +18,7 @@ lint: $(VENV)/installed
 
 bench: $(VENV)/installed simulators
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/aging.py
 
 # Generate the shipped files again from their cards.
 models: $(VENV)/installed

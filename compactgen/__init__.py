@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Damage",
     "Estimates",
     "InputError",
     "Model",
     "ModelError",
+    "Stress",
     "add_fixture",
     "add_self_heating",
     "log1p",

@@ -37,6 +37,7 @@ def _header(model: Model, card: Card, program: Program) -> list[str]:
     spans = [
         f"{name} {low:g}{'' if low == high else f' to {high:g}'} {units[name]}".strip()
         for name, (low, high) in card.range.items()
+        if name in units
     ]
     lines.append(
         f"Fitted range: {'; '.join(spans)}. Beyond it the model extrapolates." if spans else "Not fitted to data."

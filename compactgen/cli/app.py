@@ -1,5 +1,6 @@
 """The commands and their arguments."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -75,12 +76,17 @@ def fit(
 def generate(
     card: Annotated[Path | None, typer.Argument(help="Without one, the defaults of --model are used.")] = None,
     output: o.Output = HERE, model: o.Family = None, name: o.Name = None, polarity: o.Kind = None,
-    w: o.Width = None, l: o.Length = None, settings: o.Settings = None,
+    w: o.Width = None, l: o.Length = None, settings: o.Settings = None, laws: o.Laws = None,
+    aging: Annotated[
+        list[str] | None,
+        typer.Option("--aging", metavar="LAW|JSON", help="Add an aging law, by name or from 'extract hotcarrier'."),
+    ] = None,
 ) -> None:
     """Write a card's Verilog-A and SPICE files."""
     from compactgen.cli import flow
 
-    flow.generate(card, output, o.parse(model, name, polarity, settings, w=w, l=l))
+    shared = replace(o.parse(model, name, polarity, settings, w=w, l=l), laws=tuple(laws or ()))
+    flow.generate(card, output, shared, aging or [])
 
 
 @app.command()
@@ -95,7 +101,7 @@ def verify(
     model: o.Family = None, polarity: o.Kind = None, w: o.Width = None, l: o.Length = None, temp: o.Temp = None,
     vg: o.Gate = None, vd: o.Drain = None, vb: o.Body = None, settings: o.Settings = None,
     wfin: o.Fin = None, tsi: o.Film = None, eot: o.Eot = None, diam: o.Diameter = None, nnw: o.Wires = None,
-    bias: o.Bias = None, max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
+    laws: o.Laws = None, bias: o.Bias = None, max_on: o.MaxOn = o.MAX_ON, max_log: o.MaxLog = o.MAX_LOG,
 ) -> None:
     """Simulate a card's files against measurements.
 
@@ -105,6 +111,7 @@ def verify(
 
     shared = o.parse(model, None, polarity, settings, eot, wfin=wfin, tsi=tsi, w=w, l=l, temp=temp,
                      diam=diam, nnw=nnw, vg=vg, vd=vd, vb=vb)
+    shared = replace(shared, laws=tuple(laws or ()))
     raise typer.Exit(flow.verify(card, files or [], output, shared, flow.Limits(max_on, max_log), bias))
 
 
@@ -162,6 +169,27 @@ def deembed(
     from compactgen.cli import rf
 
     rf.write_deembedded(dut, o.Dummies(open_, short, interpolate), method.value, output)
+
+
+@app.command()
+def age(
+    netlist: Path,
+    cards: Annotated[list[Path], typer.Option("--card", metavar="CARD...", help="Cards, with their aging laws.")],
+    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    lifetime: Annotated[str, typer.Option("--lifetime", metavar="TIME", help="As in 10y, 1000h or 1e4s.")] = "10y",
+    output: o.Output = HERE,
+    maps: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="MODEL=CARD", help="Age a foundry's model or subcircuit by a card's laws."),
+    ] = None,
+    steps: Annotated[int, typer.Option("--steps", min=1, max=1000, help="More lets aging feed back on stress.")] = 1,
+    limit: Annotated[float, typer.Option("--time-limit", min=1, max=1e6, help="Seconds for each simulation.")] = 3600,
+    model: o.Family = None, laws: o.Laws = None,
+) -> None:
+    """Age a netlist under its own .tran or .op, and write aged.cir and a report."""
+    from compactgen.cli import aging
+
+    aging.age(netlist, cards + (more or []), maps or [], model, laws or [], lifetime, steps, limit, output)
 # fmt: on
 
 

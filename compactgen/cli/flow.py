@@ -9,7 +9,7 @@ from compactgen.cli import console
 from compactgen.cli.options import Shared
 from compactgen.data.study import Study, gather_study
 from compactgen.errors import InputError
-from compactgen.extract.result import read_parameters
+from compactgen.extract.result import read_parameters, read_result
 from compactgen.extract.screening import Dataset, screen
 from compactgen.files import check_folder, read_text, write_all
 from compactgen.models.card import Card, Entry, check_card_name, check_values
@@ -47,11 +47,11 @@ def deliver(model: Model, card: Card, data: Dataset, limits: Limits, folder: Pat
     return _verified(model, card, texts, data, limits, folder, {f"{card.name}.toml": dump_card(card)} | generated)
 
 
-def generate(path: Path | None, folder: Path, shared: Shared) -> None:
+def generate(path: Path | None, folder: Path, shared: Shared, aging: Sequence[str] = ()) -> None:
     """The card is written too if it is not the one that was read."""
     if path is not None:
         original = load_card(path)
-        model = model_of(original, path, shared.model)
+        model = model_of(original, path, shared.model, shared.laws)
     elif shared.model is not None:
         model = load_model(shared.model)
         original = Card(model.name, model.name, "n", {})
@@ -59,6 +59,8 @@ def generate(path: Path | None, folder: Path, shared: Shared) -> None:
     else:
         raise InputError("generate needs a card, or --model to use a model's defaults")
     card = replace(original, name=shared.name or original.name, polarity=shared.polarity or original.polarity)
+    for law in aging:
+        card, model = _with_law(card, law, path or Path(card.name), shared)
     card = _with_settings(model, card, shared.settings | shared.conditions)
     check_card_name(model, card.name, "--name")
     files = generator.generate(model, card)
@@ -75,7 +77,7 @@ def verify(
     if folder is not None:
         check_folder(folder)
     card = load_card(path)
-    model = model_of(card, path, shared.model)
+    model = model_of(card, path, shared.model, shared.laws)
     if shared.polarity not in (None, card.polarity):
         raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
     card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
@@ -182,6 +184,19 @@ def _with_settings(model: Model, card: Card, settings: dict[str, float]) -> Card
     errors = card.provenance.errors if set(settings) <= _instance(model) else {}
     parameters = card.parameters | {key: _set(value) for key, value in settings.items()}
     return replace(card, parameters=parameters, provenance=replace(card.provenance, errors=errors))
+
+
+def _with_law(card: Card, law: str, path: Path, shared: Shared) -> tuple[Card, Model]:
+    """`law` is a law's name, or the JSON of its extraction."""
+    result = read_result(Path(law)) if law.endswith(".json") else None
+    card = replace(card, aging=tuple(dict.fromkeys((*card.aging, result.get("method", str) if result else law))))
+    model = model_of(card, path, shared.model, shared.laws)
+    if result is None:
+        return card, model
+    spans = {key: result.section("range").span(key) for key in result.section("range")}
+    return replace(
+        card, parameters=card.parameters | read_parameters(Path(law), model), range=card.range | spans
+    ), model
 
 
 def _set(value: float) -> Entry:

@@ -131,4 +131,24 @@ def ssec(
     from compactgen.cli import rf
 
     rf.extract(dut, o.Dummies(open_, short, interpolate, bias), as_json, output)
+
+
+@app.command()
+def hotcarrier(
+    files: o.Files, as_json: AsJson = False, output: Page = None, l: o.Length = None, temp: o.Temp = None,
+    vd: o.Drain = None,
+    criterion: Annotated[
+        str, typer.Option("--criterion", metavar="VOLTS|PERCENT", help="The shift that ends life, as in 50m or 10%.")
+    ] = "50m",
+    vdd: Annotated[
+        str | None, typer.Option("--vdd", metavar="VOLTS", help="The bias in use; by default the lowest stress.")
+    ] = None,
+) -> None:
+    """The hot-carrier law and the lifetime, from shifts or from curves between stresses."""
+    from compactgen.cli import extraction
+    from compactgen.extract.hotcarrier import extract
+
+    relative, supply = criterion.endswith("%"), o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    end, shared = o.positive("--criterion", criterion.rstrip("%")) / 100**relative, o.parse(l=l, temp=temp, vd=vd)
+    extraction.run("hotcarrier", lambda read, _: extract(read, end, relative, supply), files, shared, as_json, output)
 # fmt: on

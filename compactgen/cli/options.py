@@ -53,6 +53,7 @@ Open = Annotated[Path | None, _text("--open", "FILE", "S-parameters of the open 
 Short = Annotated[Path | None, _text("--short", "FILE", "S-parameters of the short dummy.")]
 Bias = Annotated[int | None, _text("--bias", "N", "Which bias of a file of S-parameters, counted from 1.")]
 Interpolate = Annotated[bool, typer.Option("--interpolate", help="Allow dummies on another frequency grid.")]
+Laws = Annotated[list[str] | None, _text("--law", "PATH.py:FUNCTION", "An aging law of your own that a card names.")]
 Eot = Annotated[str | None, _text("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")]
 Cox = Annotated[str | None, _text("--cox", "F/M2", "Or the oxide capacitance per area.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
@@ -70,6 +71,7 @@ class Shared:
     polarity: str | None
     settings: dict[str, float]
     conditions: dict[str, float]
+    laws: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from compactgen.data.capacitance import CAPACITANCES
 
 _TERMINALS = {"g": "gate", "d": "drain", "s": "source", "b": "bulk body sub substrate backgate bg well"}
 _ALIASES = {"ids": "id", "width": "w", "lg": "l", "length": "l", "temperature": "temp", "m": "mult"}
-_ALIASES |= {"diameter": "diam"}
+_ALIASES |= {"diameter": "diam", "vdsstress": "vds_stress", "vgsstress": "vgs_stress", "dvth": "dvt"}
 _ALIASES |= {"cgsd": "cgc", "cgds": "cgc", "cgsdb": "cgg", "cgdsb": "cgg", "cdb": "cbd", "csb": "cbs", "cj": "cbd"}
 for _letter, _words in _TERMINALS.items():
     for _word in _words.split():
@@ -17,7 +17,7 @@ for _letter, _words in _TERMINALS.items():
 # Voltages that are given against the source, and the terminal that each sets.
 AGAINST_SOURCE = {"vgs": "vg", "vds": "vd", "vbs": "vb"}
 _UNITS = {
-    **dict.fromkeys(["vg", "vd", "vs", "vb", *AGAINST_SOURCE], "V"),
+    **dict.fromkeys(["vg", "vd", "vs", "vb", *AGAINST_SOURCE, "vds_stress", "vgs_stress", "dvt"], "V"),
     **dict.fromkeys(["id", "ig", "is", "ib"], "A"),
     **dict.fromkeys(CAPACITANCES, "F"),
     **dict.fromkeys(["sxx", "syy", "szz"], "Pa"),

@@ -14,7 +14,7 @@ from compactgen.tomlfile import Section
 
 FORMAT = 1
 _SIZES = ("w", "l", "mult", "nf", "ad", "as", "pd", "ps", "wfin", "tsi", "ngaa", "diam", "nnw")
-_CONDITIONS = (*_SIZES, "temp", "sxx", "syy", "szz", *BIAS)
+_CONDITIONS = (*_SIZES, "temp", "sxx", "syy", "szz", "time", "vds_stress", "vgs_stress", *BIAS)
 
 
 @dataclass

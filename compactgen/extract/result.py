@@ -50,13 +50,17 @@ class Extraction:
     notes: list[str] = field(default_factory=list)
 
 
-def read_parameters(path: Path, model: Model) -> dict[str, Entry]:
-    """From the JSON that `extract` prints."""
+def read_result(path: Path) -> Section:
     try:
         content = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not the JSON of 'compactgen extract': {error}") from None
-    top = Section(path, "", content if isinstance(content, dict) else {})
+    return Section(path, "", content if isinstance(content, dict) else {})
+
+
+def read_parameters(path: Path, model: Model) -> dict[str, Entry]:
+    """From the JSON that `extract` prints."""
+    top = read_result(path)
     origin = f"by 'extract {top.get('method', str)}'" + " from synthetic data" * top.get("synthetic", bool, False)
     values = top.numbers("parameters")
     check_values(model, values, str(path))

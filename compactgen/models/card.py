@@ -47,6 +47,8 @@ class Card:
     range: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The span of each bias, instance parameter and temperature that was fitted."""
     provenance: Provenance = field(default_factory=Provenance)
+    aging: tuple[str, ...] = ()
+    """The laws by which it ages. Their parameters and ranges stand among the others, behind the law's name."""
 
     @property
     def values(self) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Cards as TOML. Loading one runs no code."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -18,7 +19,7 @@ def load_card(path: Path) -> Card:
     version = top.get("format", int)
     if version != FORMAT:
         raise top.error("format", f"is {version}, and this release reads format {FORMAT}; a newer one may read it")
-    top.allow("format", "family", "name", "polarity", "parameters", "range", "provenance")
+    top.allow("format", "family", "name", "polarity", "aging", "parameters", "range", "provenance")
     parameters, spans = top.section("parameters"), top.section("range")
     return Card(
         family=top.get("family", str),
@@ -27,6 +28,7 @@ def load_card(path: Path) -> Card:
         parameters={name: _entry(parameters, name) for name in parameters},
         range={name: spans.span(name) for name in spans},
         provenance=_provenance(top.section("provenance")),
+        aging=tuple(dict.fromkeys(map(str, top.get("aging", list, [])))),
     )
 
 
@@ -55,7 +57,7 @@ def _provenance(section: Section) -> Provenance:
 def dump_card(card: Card) -> str:
     """One line a parameter, so that two cards can be compared with `diff`."""
     top = {"format": FORMAT, "family": card.family, "name": card.name, "polarity": card.polarity}
-    lines = [*_pairs(top), "", "[parameters]"]
+    lines = [*_pairs(top), *[f"aging = {json.dumps(card.aging)}"] * bool(card.aging), "", "[parameters]"]
     lines += [f"{name} = {{ {', '.join(_pairs(asdict(entry)))} }}" for name, entry in card.parameters.items()]
     lines += [
         "",

@@ -2,15 +2,21 @@
 
 import sys
 import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from compactgen.errors import InputError, ModelError, nearest
 from compactgen.files import read_text
+from compactgen.models.aged import with_aging
 from compactgen.models.card import Card, check_card_name, check_values
+from compactgen.models.laws import LAWS
 from compactgen.symbolic import CONDITIONS, Model
+from compactgen.symbolic.laws import Law
 
 FAMILIES = ("fet", "ballistic", "stacked", "vnwfet", "vnwfet_rf", "ssec")
 DEFAULT_FAMILY = "fet"
@@ -28,7 +34,7 @@ def load_model(spec: str) -> Model:
     return _from_file(Path(path), attribute)
 
 
-def model_of(card: Card, path: Path, spec: str | None) -> Model:
+def model_of(card: Card, path: Path, spec: str | None, laws: Sequence[str] = ()) -> Model:
     """The model that the card at `path` belongs to, with the card checked against it."""
     if spec is None and card.family not in FAMILIES:
         raise InputError(
@@ -36,15 +42,35 @@ def model_of(card: Card, path: Path, spec: str | None) -> Model:
             "A card runs no code: name your own model with --model path.py:object"
         )
     model = load_model(spec or card.family)
+    if card.aging:
+        model = with_aging(model, laws_of(card, path, laws))
     if model.name != card.family:
         raise InputError(f"{path}: is a card of '{card.family}', but --model {spec} is '{model.name}'")
     check_values(model, card.values, f"{path}, [parameters]")
     check_card_name(model, card.name, str(path))
     spans = [*CONDITIONS, *(name for name, p in model.parameters.items() if p.instance)]
+    spans += [f"{law}_{key}" for law in card.aging for key in ("vds", "vgs", "l", "temp")]
     for name in card.range:
         if name not in spans:
             raise InputError(f"{path}: 'range.{name}' is not a known key{nearest(name, spans)}")
     return model
+
+
+def laws_of(card: Card, path: Path, specs: Sequence[str]) -> dict[str, Law]:
+    """`specs` are the user's own, each as `path.py:function`."""
+    known = dict(LAWS)
+    for spec in specs:
+        file, _, name = spec.rpartition(":")
+        if not file.endswith(".py"):
+            raise InputError(f"--law {spec}: must be path.py:function")
+        known[name] = _law_from_file(Path(file), name)
+    for name in card.aging:
+        if name not in known:
+            raise InputError(
+                f"{path}: the aging law '{name}' is not built in ({', '.join(LAWS)}). "
+                "A card runs no code: name your own with --law path.py:function"
+            )
+    return {name: known[name] for name in card.aging}
 
 
 @cache
@@ -53,19 +79,43 @@ def _family(name: str) -> Model:
     return model
 
 
-def _from_file(path: Path, attribute: str) -> Model:
-    source = read_text(path)
-    module = sys.modules["_compactgen_user_model"] = ModuleType("_compactgen_user_model")
-    module.__file__ = str(path)
+@contextmanager
+def _users_code(path: Path) -> Iterator[None]:
     sys.path.insert(0, str(path.resolve().parent))
     try:
-        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
-        found = vars(module).get(attribute)
-        model = found() if callable(found) else found
+        yield
     except (Exception, SystemExit) as error:
         raise ModelError(_explained(error, path)) from None
     finally:
         sys.path.remove(str(path.resolve().parent))
+
+
+def _executed(path: Path) -> ModuleType:
+    source = read_text(path)
+    module = sys.modules["_compactgen_user_model"] = ModuleType("_compactgen_user_model")
+    module.__file__ = str(path)
+    with _users_code(path):
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _law_from_file(path: Path, name: str) -> Law:
+    law = vars(_executed(path)).get(name)
+    if not callable(law):
+        raise ModelError(f"{path}: defines no function '{name}'")
+
+    def guarded(*args: Any) -> Any:
+        with _users_code(path):
+            return law(*args)
+
+    return guarded
+
+
+def _from_file(path: Path, attribute: str) -> Model:
+    module = _executed(path)
+    found = vars(module).get(attribute)
+    with _users_code(path):
+        model = found() if callable(found) else found
     if found is None:
         models = [name for name, value in vars(module).items() if isinstance(value, Model)]
         raise ModelError(f"{path}: defines no '{attribute}'{nearest(attribute, models)}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from compactgen.extract.result import Record
 
 _UNITS = {"w": "m", "l": "m", "temp": "°C"}
-_NOT_SHOWN = ("parameters", "notes", "sources")
+_NOT_SHOWN = ("parameters", "notes", "sources", "range")
 
 
 class TextTable(NamedTuple):

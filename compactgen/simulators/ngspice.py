@@ -19,8 +19,8 @@ INSTALL = "install it with 'sudo apt-get install ngspice' or 'brew install ngspi
 OLDEST = 39
 # ngspice may exit with 0 after any of these. It recovers from a value "out of range" in a Newton step, or aborts.
 _FAILURE = (
-    r"^\s*(fatal )?error\b(?!.*out of range)|simulation\(s\) aborted|simulation interrupted|timestep too small"
-    r"|undefined parameter|no such command"
+    r"^\s*(fatal )?error\b(?!.*out of range|: measure)|simulation\(s\) aborted|simulation interrupted"
+    r"|timestep too small|undefined parameter|no such command"
 )
 _RESULTS = "results.raw"
 
@@ -49,15 +49,21 @@ class Ngspice:
 
     def simulate(self, netlist: str, commands: list[str], folder: Path, time_limit: float = TIME_LIMIT) -> list[Plot]:
         """Run `netlist` under control `commands`, in which `save_plot` adds the last analysis to the results."""
+        return self.transcript(netlist, commands, folder, time_limit)[0]
+
+    def transcript(self, netlist: str, commands: list[str], folder: Path, time_limit: float) -> tuple[list[Plot], str]:
+        """The same, with all that ngspice printed."""
         lines = ["set num_threads=1", "set filetype=binary", "set appendwrite"]
         lines += [f"write {_RESULTS}" if command == "save_plot" else command for command in commands]
         (folder / _RESULTS).unlink(missing_ok=True)
-        (folder / "bench.cir").write_text("\n".join([netlist, ".control", *lines, "quit", ".endc", ".end", ""]))
+        (folder / "bench.cir").write_text(
+            "\n".join([netlist, ".control", *lines, "quit", ".endc", ".end", ""]), "utf-8"
+        )
         # -n keeps the user's .spiceinit from changing the results.
         status, output = run([self.path, "-n", "-b", "bench.cir"], folder, time_limit)
         if status or re.search(_FAILURE, output, re.IGNORECASE | re.MULTILINE):
             raise SimulationError(f"ngspice failed: {excerpt(output, _FAILURE)}")
-        return read_raw(folder / _RESULTS)
+        return read_raw(folder / _RESULTS), output
 
     def measure(self, model: Path, bench: Bench) -> Floats | Complexes:
         """Run `bench` on a subcircuit (`.lib`) or on compiled Verilog-A (`.osdi`)."""
@@ -92,7 +98,7 @@ def _netlist(bench: Bench, compiled: bool) -> str:
     for pin, voltages in zip(PINS, bench.bias.T, strict=True):
         stairs = (f"{k - 0.25},{v!r},{k + 0.25},{v!r}" for k, v in enumerate(voltages.tolist()))
         circuit.B(pin, f"rail_{pin}", circuit.gnd, v=f"pwl(v(point),{','.join(stairs)})")
-    settings = " ".join(f"{name}={value!r}" for name, value in bench.instance.items())
+    settings = " ".join(f"{name}={float(value)!r}" for name, value in bench.instance.items())
     extra = [f".model dut_card {bench.name.lower()}" if compiled else ".include model.lib"]
     for copy in bench.copies:
         nodes = [f"{pin}_{copy}" for pin in PINS]

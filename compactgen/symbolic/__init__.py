@@ -3,6 +3,7 @@
 from compactgen.symbolic.fixture import add_fixture
 from compactgen.symbolic.functions import log1p, smooth_abs, smooth_max, softplus
 from compactgen.symbolic.heating import add_self_heating
+from compactgen.symbolic.laws import Damage, Stress
 from compactgen.symbolic.model import CONDITIONS, GROUND, TERMINALS, Model
 from compactgen.symbolic.parts import Estimates, Parameter
 
@@ -10,9 +11,11 @@ __all__ = [
     "CONDITIONS",
     "GROUND",
     "TERMINALS",
+    "Damage",
     "Estimates",
     "Model",
     "Parameter",
+    "Stress",
     "add_fixture",
     "add_self_heating",
     "log1p",

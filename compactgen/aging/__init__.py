@@ -1,0 +1,1 @@
+"""Age a netlist: run it fresh, integrate the stress of each transistor, and run it aged."""

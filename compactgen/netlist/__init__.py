@@ -1,0 +1,1 @@
+"""SPICE decks: read, walked instance by instance, and written back with changes."""
