@@ -17,7 +17,7 @@ from compactgen.simulators.ngspice import Ngspice
 from compactgen.simulators.raw import Plot
 
 _ANALYSES = {".tran", ".op", ".ac", ".dc", ".noise", ".tf", ".pz", ".sens", ".disto", ".sp", ".pss"}
-_OUTPUTS = {".save", ".print", ".plot", ".four"}
+_OUTPUTS = {".print", ".plot", ".four"}
 # Of a `.control` block, only these run. The rest may write files, plot or quit.
 _SETUP = {"alter", "altermod", "option", "options", "pre_osdi"}
 
@@ -68,7 +68,7 @@ class Analysis:
         self._ngspice = Ngspice.find()
 
     def run(self, changed: Mapping[str, str]) -> Run:
-        netlist = rewrite(self._deck, changed, self._definitions, self._keep)
+        netlist = rewrite(self._deck, changed, self._definitions, self._keep) + ".save all"
         with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
             try:
                 plots, output = self._ngspice.transcript(netlist, self._commands, Path(folder), self._time_limit)

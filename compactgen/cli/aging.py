@@ -82,5 +82,5 @@ def _technologies(
         if assumed := [k for k, e in entries.items() if k.startswith(card.aging) and e.origin == "assumed"]:
             notes.append(f"{card.name}: these are assumed, not measured: {', '.join(assumed)}")
         if unfitted := [law for law in card.aging if not any(key.startswith(f"{law}_") for key in card.range)]:
-            notes.append(f"{card.name}: {', '.join(unfitted)} has no fitted range, so it flags no transistor")
+            notes.append(f"{card.name}: with no fitted range for {' or '.join(unfitted)}, it flags no transistor")
     return techs, notes

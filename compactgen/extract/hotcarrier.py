@@ -18,7 +18,7 @@ from compactgen.units import ZERO_CELSIUS
 _UNITS = {"n": "", "c1": "1/V", "c2": "1/V", "c3": "", "ea": "eV", "prefactor": "V", "keta": "1/V", "kmu": "1/V"}
 _UNITS |= {"lifetime": "s", "criterion": "V", "vdd": "V", "scatter": ""}
 _SCATTER = 0.03
-_MOST_DRAWN = 10
+_MOST_DRAWN = 5
 
 
 def extract(tables: Sequence[Table], criterion: float, relative: bool, vdd: float | None) -> Extraction:

@@ -108,7 +108,7 @@ def separate(curves: list[Transfer]) -> Separation:
         base = [omega_current(p, c.vgs, first) - np.interp(c.vgs, first.vgs, first.current) for c in others]
         return np.concatenate([_miss(c, omega_current(p, c.vgs, c) - b) for c, b in zip(others, base, strict=True)])
 
-    stepped = fit(start, OMEGA, differences).values
+    stepped = fit(start, (*OMEGA, *SLOPES[1:], "rounding"), differences).values
     # Step 3: what the Ω wire leaves is the other's.
     stepped = fit(stepped, GAA, total).values
 

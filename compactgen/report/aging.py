@@ -12,6 +12,7 @@ from compactgen.report.summary import finite
 from compactgen.templating import render
 
 _MOST_NODES, _MOST_ROWS, _MOST_POINTS = 5, 200, 4000
+_VISIBLE = 1e-4
 
 
 def aging_files(result: Aged, about: dict[str, Any]) -> dict[str, str]:
@@ -41,7 +42,8 @@ def _most_changed(result: Aged) -> list[str]:
         return float(fresh.weights @ np.abs(later - fresh.plot[name]) / (np.abs(fresh.plot[name]).max() + 1e-9))
 
     names = [name for name in fresh.plot if name != "time" and "." not in name and name in aged.plot]
-    return sorted(names, key=change, reverse=True)[:_MOST_ROWS]
+    ranked = sorted(((change(name), name) for name in names), reverse=True)
+    return [name for moved, name in ranked[:_MOST_ROWS] if fresh.time is None or moved > _VISIBLE]
 
 
 def _image(result: Aged, nodes: list[str]) -> str:

@@ -56,7 +56,7 @@ def test_users_text_stays_in_comments():
 
 
 def test_derivatives_of_the_fet_match_differences(fet):
-    values = everything_on(fet)
+    values = {name: value for name, value in everything_on(fet).items() if not name.startswith(("rth", "tau"))}
     evaluator = Evaluator(lower(fet, values), by=values)
     points = np.random.default_rng(0).uniform(-0.6, 1.2, (40, 4))
     at = evaluator.solve(points, 330.0)

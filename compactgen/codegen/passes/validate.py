@@ -12,12 +12,17 @@ def validate(program: Program, name: str) -> None:
     currents = program.contributions("current")
     if not currents and not program.contributions("charge"):
         raise ModelError(f"model '{name}' contributes no current and no charge")
-    for node in program.nodes:
-        if not any(node in (branch.pos, branch.neg) for branch in currents):
-            raise ModelError(f"model '{name}': no current reaches the node '{node}', so it floats in DC")
+    check_nodes(program, name)
     for equation, value in setup_values(program).items():
         if not math.isfinite(value):
             raise ModelError(f"model '{name}': the equation '{equation}' gives {value} with these parameters")
+
+
+def check_nodes(program: Program, name: str) -> None:
+    currents = program.contributions("current")
+    for node in program.nodes:
+        if not any(node in (branch.pos, branch.neg) for branch in currents):
+            raise ModelError(f"model '{name}': no current reaches the node '{node}', so it floats in DC")
 
 
 def setup_values(program: Program) -> dict[str, float]:
