@@ -10,6 +10,8 @@ _EXPONENTS |= {"f": -15, "a": -18}
 _NUMBER = re.compile(
     r"([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,4}))?\s*(?:(meg|[tgkmuµμnpfa])[mvaf]?|v)?", re.IGNORECASE
 )
+_SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600, "d": 86400, "y": 365.25 * 86400}
+_DURATION = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?)\s*(s|min|h|d|y|)(?:r|ears?|ays?|ours?)?")
 _PREFIXES = dict(zip(range(-18, 13, 3), [*"afpnµm", "", *"kMGT"], strict=True))
 
 
@@ -22,6 +24,13 @@ def parse_number(text: str) -> float:
         if math.isfinite(value):
             return value
     raise ValueError(f"{text!r} is not a number; write it like 1.2, 1.3e-7 or 130n")
+
+
+def parse_duration(text: str) -> float:
+    """In seconds. Raises ValueError."""
+    if not (match := _DURATION.fullmatch(text.lower())):
+        raise ValueError(f"{text!r} is not a time; write it like 10y, 30d, 1000h, 5min or 1e4s")
+    return float(match[1]) * _SECONDS[match[2]]
 
 
 def engineering(value: float, unit: str) -> str:

@@ -1,6 +1,5 @@
 """`age`."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +12,7 @@ from compactgen.models.card_file import load_card
 from compactgen.models.families import laws_of, model_of
 from compactgen.netlist.deck import Deck
 from compactgen.report.aging import aging_files
-
-_SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600, "d": 86400, "y": 365.25 * 86400}
-
-
-def seconds(text: str) -> float:
-    match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?)\s*(s|min|h|d|y|)(?:r|ears?|ays?|ours?)?", text.lower())
-    if not match:
-        raise InputError(f"--lifetime {text}: write it like 10y, 30d, 1000h, 5min or 1e4s")
-    return float(match[1]) * _SECONDS[match[2]]
+from compactgen.units import parse_duration
 
 
 def age(
@@ -36,7 +27,11 @@ def age(
     folder: Path,
 ) -> None:
     check_folder(folder)
-    duration, deck = seconds(lifetime), Deck(path)
+    try:
+        duration = parse_duration(lifetime)
+    except ValueError as error:
+        raise InputError(f"--lifetime: {error}") from None
+    deck = Deck(path)
     if (folder / "aged.cir").resolve() in {path.resolve(), *(file.resolve() for file in {s.path for s in deck.all})}:
         raise InputError(f"{folder / 'aged.cir'}: is an input, and would be overwritten; give another -o")
     techs, notes = _technologies(cards, maps, model, laws)

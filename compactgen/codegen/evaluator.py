@@ -108,7 +108,7 @@ class Solution:
             return direct
         # Internal nodes move with the parameters. The adjoint system accounts for that in one more sweep.
         coupling = self._gradient(kind, weights, inner)[:, :, None]
-        adjoint = _solve(self.jacobian("current")[:, _OUTER:, _OUTER:].transpose(0, 2, 1), -coupling)
+        adjoint = _solve(self.inner_jacobian().transpose(0, 2, 1), -coupling)
         return direct + self._gradient("current", dict(zip(inner, adjoint[:, :, 0].T, strict=True)), names)
 
     def sums(self, kind: str) -> Floats:
@@ -125,6 +125,11 @@ class Solution:
         """The derivative of `sums` by each node's voltage."""
         nodes = self.evaluator.nodes
         return np.stack([self._gradient(kind, {node: 1.0}, nodes) for node in nodes], axis=1)
+
+    def inner_jacobian(self) -> Floats:
+        """That of the currents, for the internal nodes alone."""
+        nodes = self.evaluator.program.nodes
+        return np.stack([self._gradient("current", {node: 1.0}, nodes) for node in nodes], axis=1)
 
     def _gradient(self, kind: str, weights: Mapping[str, Any], names: Collection[str]) -> Floats:
         seeds = [
@@ -152,7 +157,7 @@ def _solve(matrices: Any, right: Any) -> Any:
 def _newton(solution: Solution, at: Callable[[Floats], Solution]) -> Solution:
     """Damped Newton steps on the internal nodes: a step is halved until the next one would be shorter."""
     for _ in range(_MAX_ITERATIONS):
-        jacobian = solution.jacobian("current")[:, _OUTER:, _OUTER:]
+        jacobian = solution.inner_jacobian()
         start, step = solution.voltages, _step(jacobian, solution)
         length = np.abs(step).max(axis=1)
         settled = length <= 1e-11 * (1 + np.abs(start).max(axis=1))

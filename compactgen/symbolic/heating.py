@@ -38,8 +38,8 @@ def add_self_heating(m: Model, wires: Value = 1) -> None:
     m.equations = heated + m.equations
 
     watts = m.let("pdiss", sp.sympify(power).xreplace({m.temperature: device}))
-    for node, resistance, delay, level in parts:
+    for node, resistance, delay, _ in parts:
         free = m.let(f"{node}_free", resistance * watts / _LARGEST_RISE)
         steady = m.let(f"{node}_steady", free / (1 + free**8) ** (1 / 8), range=(-1, 1))
-        m.current(node, GROUND, _SIEMENS * (level - _LARGEST_RISE / _KELVIN_PER_VOLT * steady))
-        m.charge(node, GROUND, _SIEMENS * delay * level)
+        m.current(node, GROUND, _SIEMENS * (m.v(node) - _LARGEST_RISE / _KELVIN_PER_VOLT * steady))
+        m.charge(node, GROUND, _SIEMENS * delay * m.v(node))

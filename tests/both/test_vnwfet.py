@@ -99,6 +99,10 @@ def test_a_heated_resistor_has_its_known_current_and_time_constants(ngspice, vac
         assert simulator.measure(file, bench)[:, 0] == pytest.approx([current, -current], rel=1e-6)
         y = simulator.measure(file, replace(bench, frequency=1e7))[0, 0, 0]
         assert y == pytest.approx(current * (1 + loop) / (1 - loop), rel=1e-5)
+    switched_off_later = solve(m, bias(1.0), rthw=8e4, rthc=3e4).evaluator.solve(
+        bias(1.0), KELVIN, {"rthw": 0, "rthc": 0}
+    )
+    assert switched_off_later.currents[0, 0] == pytest.approx(1e-3)
 
 
 @pytest.mark.parametrize("family", ["fet", "ballistic", "stacked", "vnwfet"])
