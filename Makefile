@@ -8,7 +8,7 @@ demo: $(VENV)/installed simulators
 	$(BIN)/compactgen demo -o out
 
 test: lint simulators
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -19,6 +19,7 @@ lint: $(VENV)/installed
 bench: $(VENV)/installed simulators
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/aging.py
+	$(BIN)/python benchmarks/sweep.py
 
 # Generate the shipped files again from their cards.
 models: $(VENV)/installed

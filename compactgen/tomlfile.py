@@ -50,6 +50,11 @@ class Section:
             raise self.error(key, f"must be {_KINDS[kind]}, not {value!r}")
         return value
 
+    def raw(self, key: str) -> object:
+        if key not in self:
+            raise self.error(key, "is missing")
+        return self._content[key]
+
     def choice(self, key: str, choices: Sequence[T]) -> T:
         value = self.get(key, str)
         for choice in choices:
@@ -59,9 +64,7 @@ class Section:
 
     def number(self, key: str) -> float:
         """A number, or text with a SPICE suffix."""
-        if key not in self:
-            raise self.error(key, "is missing")
-        return self._number(key, self._content[key])
+        return self._number(key, self.raw(key))
 
     def span(self, key: str) -> tuple[float, float]:
         ends = [self._number(key, value) for value in self.get(key, list)]

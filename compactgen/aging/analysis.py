@@ -59,6 +59,7 @@ class Analysis:
         self.kind = self._chosen.head.lstrip(".")
         measures = [s for s in deck.all if s.head.lstrip(".") in ("meas", "measure") and len(s.words) > 2]
         self._measures = [s for s in measures if s.words[1].lower() == self.kind]
+        self.measure_names = [s.words[2].lower() for s in self._measures]
         if left := [s.words[2] for s in measures if s not in self._measures]:
             self.notes.append(f"Only the {self.kind} analysis is run, so these are not measured: {', '.join(left)}")
         before = deck.all[: deck.all.index(self._chosen)] if self._chosen.control else deck.all
@@ -73,10 +74,9 @@ class Analysis:
             try:
                 plots, output = self._ngspice.transcript(netlist, self._commands, Path(folder), self._time_limit)
             except SimulationError as error:
-                raise SimulationError(f"{self._deck.path}, {'aged' if changed else 'fresh'}: {error}") from None
+                raise SimulationError(f"{self._deck.path.name}{', aged' * bool(changed)}: {error}") from None
         printed = dict(re.findall(r"^(\S+?)\s*=\s*([-+]?\d[-+.\de]*)", output.lower(), re.MULTILINE))
-        names = [s.words[2].lower() for s in self._measures]
-        return Run(plots[0], {name: float(printed[name]) if name in printed else None for name in names})
+        return Run(plots[0], {name: float(printed[name]) if name in printed else None for name in self.measure_names})
 
     def _keep(self, s: Statement) -> bool:
         if s.control or s.head in _OUTPUTS:

@@ -6,7 +6,7 @@ Commands import their work when they run, so that `--help` does not wait for Num
 import os
 import sys
 
-from compactgen.errors import InputError, SimulationError
+from compactgen.errors import InputError, SimulationError, Unavailable
 
 
 def main() -> None:
@@ -19,6 +19,6 @@ def main() -> None:
 
     try:
         app(prog_name="compactgen")
-    except (InputError, SimulationError) as error:
+    except (InputError, SimulationError, Unavailable) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,5 +1,6 @@
 """The commands and their arguments."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -190,6 +191,38 @@ def age(
     from compactgen.cli import aging
 
     aging.age(netlist, cards + (more or []), maps or [], model, laws or [], lifetime, steps, limit, output)
+
+
+@app.command()
+def sweep(
+    study: Path, output: o.Output = HERE,
+    jobs: Annotated[int | None, typer.Option("--jobs", "-j", min=1, max=1024, help="By default, one a core.")] = None,
+    simulator: Annotated[
+        o.Simulator, typer.Option("--simulator", help="For the ring and the SRAM; auto prefers VACASK.")
+    ] = o.Simulator.auto,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run the circuits on this Dask cluster.")
+    ] = None,
+    limit: Annotated[float, typer.Option("--time-limit", min=0, max=1e6, help="Seconds for each simulation.")] = 120,
+    model: o.Family = None, laws: o.Laws = None,
+) -> None:
+    """Device and circuit figures over a study's axes, with their Pareto front."""
+    from compactgen.cli import sweep
+
+    options = sweep.Options(jobs or os.cpu_count() or 1, simulator.value, scheduler, limit)
+    raise typer.Exit(sweep.sweep(study, output, options, model, tuple(laws or ())))
+
+
+@app.command()
+def pick(
+    results: Annotated[Path, typer.Argument(help="The folder that sweep wrote.")], row: int,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")],
+    model: o.Family = None, laws: o.Laws = None,
+) -> None:
+    """Write the cards, Verilog-A and SPICE files of one row of a sweep."""
+    from compactgen.cli import sweep
+
+    sweep.pick(results, row, output, model, tuple(laws or ()))
 # fmt: on
 
 

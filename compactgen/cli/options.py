@@ -16,6 +16,12 @@ class Polarity(StrEnum):
     p = "p"
 
 
+class Simulator(StrEnum):
+    auto = "auto"
+    vacask = "vacask"
+    ngspice = "ngspice"
+
+
 class Deembedding(StrEnum):
     open_short = "open-short"
     distributed = "distributed"

@@ -1,0 +1,1 @@
+"""What-if sweeps: a study, its points, and their device and circuit figures."""
