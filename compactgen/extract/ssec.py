@@ -93,8 +93,10 @@ def smith(title: str, measured: TwoPort, s: Complexes, names: tuple[str, ...]) -
 
 
 def capacitances(title: str, measured: TwoPort, s: Complexes) -> Plot:
+    """The lowest fiftieth of the band is left out, as noise there would set the scale."""
+    rows = measured.frequency >= measured.frequency[-1] / 50
     series = [
-        Series(measured.frequency / 1e9, values, style, name.capitalize())
+        Series(measured.frequency[rows] / 1e9, values[rows], style, name.capitalize())
         for network, style in zip((measured, replace(measured, s=s)), _STYLES, strict=True)
         for name, values in network.capacitances().items()
     ]

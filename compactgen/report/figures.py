@@ -37,13 +37,13 @@ _COLUMNS = 3
 
 
 @contextmanager
-def panels(count: int) -> Iterator[tuple[Figure, list[Axes]]]:
+def panels(count: int, right: float = 0.99) -> Iterator[tuple[Figure, list[Axes]]]:
     """A figure of `count` plots. Its margins are fixed, as automatic layout takes longer than the drawing."""
     rows = -(-count // _COLUMNS)
     with matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(12, 3.4 * rows))
         grid = figure.add_gridspec(
-            rows, _COLUMNS, left=0.065, right=0.99, top=1 - 0.09 / rows, bottom=0.14 / rows, wspace=0.28, hspace=0.34
+            rows, _COLUMNS, left=0.065, right=right, top=1 - 0.09 / rows, bottom=0.14 / rows, wspace=0.28, hspace=0.34
         )
         yield figure, [figure.add_subplot(grid[divmod(index, _COLUMNS)]) for index in range(count)]
 

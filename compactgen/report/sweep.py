@@ -24,7 +24,7 @@ def sweep_page(results: Results) -> str:
     }
     names = list(dict.fromkeys([*results.goals, *(name for name in _SHOWN if name in results.figures)]))[:5]
     ranking = {name: _sensitivities(axes, values[good]) for name, values in results.figures.items()}
-    with panels(1 + len(names) * bool(axes)) as (figure, targets):
+    with panels(1 + len(names) * bool(axes), right=0.96) as (figure, targets):
         _front(targets[0], results, good[:: 1 + len(good) // _MOST_DRAWN])
         for target, name in zip(targets[1:], names, strict=False):
             _map(target, name, axes, results.figures[name][good])
@@ -102,7 +102,7 @@ def _map(target: Axes, name: str, axes: dict[str, Floats], values: Floats) -> No
     target.set(title=_titled(name), xlabel=x_name, ylabel=others[0][0])
     target.grid(False)
     for axis, centres in ((target.xaxis, x_centres), (target.yaxis, y_centres)):
-        ticks = range(0, len(centres), 1 + len(centres) // 7)
+        ticks = range(0, len(centres), 1 + len(centres) // 5)
         axis.set_ticks(ticks, [EngFormatter(sep="")(float(f"{centres[k]:.3g}")) for k in ticks])
 
 
