@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,7 +49,9 @@ class Run:
 
 
 class Analysis:
-    def __init__(self, deck: Deck, definitions: Mapping[str, str], time_limit: float) -> None:
+    def __init__(
+        self, deck: Deck, definitions: Mapping[str, str], time_limit: float, find: Callable[[], Ngspice] = Ngspice.find
+    ) -> None:
         self._deck, self._definitions, self._time_limit = deck, definitions, time_limit
         found = [s for head in (".tran", "tran", ".op", "op") for s in deck.all if s.head == head]
         found = [s for s in found if s.control != s.head.startswith(".")]
@@ -66,7 +68,7 @@ class Analysis:
         self._commands = [s.code for s in before if s.control and s.head in _SETUP]
         self._commands += [self._chosen.code if self._chosen.control else "run", "save_plot"]
         self._commands += [s.code for s in self._measures if s.control]
-        self._ngspice = Ngspice.find()
+        self._ngspice = find()
 
     def run(self, changed: Mapping[str, str]) -> Run:
         netlist = rewrite(self._deck, changed, self._definitions, self._keep) + ".save all"

@@ -46,13 +46,17 @@ class Aged:
     temp: float
     notes: list[str]
 
+    @property
+    def flagged(self) -> int:
+        return sum(bool(device["flags"]) for device in self.devices.values())
+
 
 class _Group:
     """The transistors of one card."""
 
     def __init__(self, tech: Technology, elements: list[Element], deck: Deck, temp: float) -> None:
         self.tech, self.elements, self.temp = tech, elements, temp
-        self.sign = 1 if tech.card.polarity == "n" else -1
+        self.sign = tech.card.sign
         scale = deck.option("scale", 1)
         self.lengths = np.array([self._length(element, scale) for element in elements])
         self.wears = [Wear(k, law, tech.card.values, self.lengths, temp + ZERO_CELSIUS) for k, law in tech.laws.items()]
@@ -69,7 +73,7 @@ class _Group:
             raise s.error(f"'{element.model}' is not {self.tech.card.polarity}-type, as '{self.tech.card.name}' is")
         if self.is_own(element):
             given = element.setting("l") if "l" in s.settings else None
-            length = given or self.tech.card.entries(self.tech.model)["l"].value
+            length = given or self.tech.card.value(self.tech.model, "l")
         else:
             length = (element.setting("l") or 0) * scale
         if not 0 < length < 1e-2:
@@ -96,9 +100,7 @@ class _Group:
         }
 
     def records(self) -> dict[str, dict[str, Any]]:
-        by_law = [
-            sum(v for k, v in wear.shifts().items() if k.startswith("dvt")) + 0 * self.lengths for wear in self.wears
-        ]
+        by_law = [wear.total() for wear in self.wears]
         records = {}
         for index, (element, shifts) in enumerate(zip(self.elements, self.shifts(), strict=True)):
             parts = {wear.name: float(shift[index]) for wear, shift in zip(self.wears, by_law, strict=True)}

@@ -46,10 +46,13 @@ class Wear:
         self._dose[:, index] += seconds * np.array([speed[vds >= 0].sum(), speed[vds < 0].sum()])
         self.worst[:, index] = bias[np.argmax(rate), :2]
 
+    def total(self) -> Floats:
+        """The threshold shift of each transistor."""
+        return np.asarray(bounded(self._dose.sum(axis=0) ** self.exponent, self.limit))
+
     def shifts(self) -> dict[str, Floats]:
         """As the instance parameters of an aged model."""
-        dose = self._dose.sum(axis=0)
-        total = bounded(dose**self.exponent, self.limit)
+        dose, total = self._dose.sum(axis=0), self.total()
         source = total * self._dose[1] / np.maximum(dose, 1e-300)
         where = {"dvt": total - source, "dvt_source": source} if self.at_drain else {"dvt_uniform": total}
         return where | {"deta": self.slope * total, "dmu": self.scattering * total}

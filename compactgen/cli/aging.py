@@ -43,9 +43,8 @@ def age(
     for note in notes:
         console.note(f"note: {note}")
     name, worst = next(iter(result.devices.items()))
-    flagged = sum(bool(device["flags"]) for device in result.devices.values())
     print(f"Aged {len(result.devices)} transistors by {lifetime}; the worst is {name}, by {1e3 * worst['dvt']:.3g} mV")
-    print(f"  {flagged} are stressed outside a law's fitted range")
+    print(f"  {result.flagged} are stressed outside a law's fitted range")
     for name, value in result.fresh.measures.items():
         print(f"  {name}: {_shown(value)} fresh, {_shown(result.aged.measures[name])} aged")
     console.show_written(written)

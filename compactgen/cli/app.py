@@ -154,7 +154,7 @@ def strain(
     """Threshold shift and current gain, from stress against length."""
     from compactgen.cli import strained
 
-    supply = o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    supply = o.supply(vdd)
     strained.strain(card, table, o.parse(temp=temp), supply, as_json, output)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from compactgen import generate as generator
@@ -82,7 +83,7 @@ def verify(
         raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
     card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
     measurements = [file for file in files if file.suffix.lower() not in _SUFFIXES]
-    texts = {}
+    texts, fresh = {}, cache(lambda: generator.generate(model, card))
     for suffix in _SUFFIXES:
         named = [file for file in files if file.suffix.lower() == suffix]
         if len(named) > 1:
@@ -90,7 +91,7 @@ def verify(
         nearby = [place / f"{card.name}{suffix}" for place in (path.parent, folder) if place is not None]
         found = next(iter(named + [file for file in nearby if file.exists()]), None)
         print(f"Proving {found or f'a freshly generated {suffix} file'}")
-        texts[suffix] = read_text(found) if found else generator.generate(model, card)[card.name + suffix]
+        texts[suffix] = read_text(found) if found else fresh()[card.name + suffix]
     if model.name == "ssec" and measurements:
         from compactgen.cli import rf
 

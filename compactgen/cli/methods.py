@@ -60,7 +60,7 @@ def figures(
     from compactgen.extract.figures import extract
 
     shared = o.parse(polarity=polarity, w=w, l=l, temp=temp, vd=vd, vb=vb)
-    criterion, supply = o.positive("--current", current), o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    criterion, supply = o.positive("--current", current), o.supply(vdd)
     method = extraction.on_currents(lambda data: extract(data, criterion, supply))
     extraction.run("figures", method, files, shared, as_json, output)
 
@@ -148,7 +148,7 @@ def hotcarrier(
     from compactgen.cli import extraction
     from compactgen.extract.hotcarrier import extract
 
-    relative, supply = criterion.endswith("%"), o.positive("--vdd", vdd.lstrip("-")) if vdd else None
+    relative, supply = criterion.endswith("%"), o.supply(vdd)
     end, shared = o.positive("--criterion", criterion.rstrip("%")) / 100**relative, o.parse(l=l, temp=temp, vd=vd)
     extraction.run("hotcarrier", lambda read, _: extract(read, end, relative, supply), files, shared, as_json, output)
 # fmt: on

@@ -134,6 +134,10 @@ def positive(option: str, text: str) -> float:
     return value
 
 
+def supply(text: str | None) -> float | None:
+    return positive("--vdd", text.lstrip("-")) if text else None
+
+
 def oxide(eot: str | None, cox: str | None) -> float:
     """The capacitance per area, from whichever of the two options is given."""
     from compactgen.models.silicon import OXIDE_PERMITTIVITY

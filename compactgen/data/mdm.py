@@ -22,6 +22,11 @@ def is_mdm(text: str) -> bool:
     return bool(re.search(r"^[ \t]*BEGIN_HEADER\b", text, re.MULTILINE))
 
 
+def says_synthetic(text: str) -> bool:
+    """In a `!` comment, as MDM and Touchstone write them."""
+    return bool(re.search(r"^[ \t]*!\W*synthetic\b", text, re.IGNORECASE | re.MULTILINE))
+
+
 def read_mdm(path: Path, text: str) -> Table:
     return _Reader(path).read(text)
 
@@ -55,7 +60,7 @@ class _Reader:
         announced = int(np.prod(list(self.sweep_lengths.values()), dtype=float))
         if len(table) < announced:
             table.notes.append(f"the header announces {announced} points and the file holds {len(table)}")
-        table.synthetic = bool(re.search(r"^[ \t]*!\W*synthetic\b", text, re.IGNORECASE | re.MULTILINE))
+        table.synthetic = says_synthetic(text)
         return table
 
     def _lines(self, text: str) -> Iterator[list[str]]:

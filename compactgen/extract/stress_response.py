@@ -19,7 +19,7 @@ _UNITS = dict.fromkeys(STRESSES, "Pa") | {"dvth": "V", "ion": "A", "vdd": "V"}
 
 def respond(model: Model, card: Card, table: Table, vdd: float | None) -> Extraction:
     lengths, stress = _columns(model, table)
-    sign = 1 if card.polarity == "n" else -1
+    sign = card.sign
     supply = vdd or max(map(abs, card.range.get("vds", (0.0, 1.0))))
     kelvin = table.conditions.get("temp", ROOM_TEMPERATURE) + ZERO_CELSIUS
     evaluator, relaxed = Evaluator(lower(model, card.values, card.polarity)), dict.fromkeys(STRESSES, 0 * lengths)

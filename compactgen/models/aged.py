@@ -9,7 +9,7 @@ import sympy as sp
 from compactgen.errors import InputError
 from compactgen.symbolic import GROUND, Model, softplus
 from compactgen.symbolic.laws import Law, Stress, bounded, declare
-from compactgen.symbolic.rewiring import substitute
+from compactgen.symbolic.rewiring import substitute_ahead
 from compactgen.units import ZERO_CELSIUS
 
 SHIFTS = {
@@ -28,11 +28,8 @@ def with_aging(fresh: Model, laws: Mapping[str, Law]) -> Model:
         raise InputError(f"'{fresh.name}' is not a bare transistor, so it cannot age")
     m = copy.copy(fresh)
     vars(m).update({key: copy.copy(value) for key, value in vars(fresh).items()})
-    p, probes, before = (
-        m.parameter,
-        [(probe, ends) for probe, ends in m.probes.items() if "g" in ends],
-        len(m.equations),
-    )
+    p, before = m.parameter, len(m.equations)
+    probes = [(probe, ends) for probe, ends in m.probes.items() if "g" in ends]
     age = p("age", 0, "s", "Time under stress", range=(0, sp.oo), instance=True, scale=1e9)
     vds = p("vds_stress", 0, "V", "Drain bias under stress; its sign is ignored", instance=True, scale=4)
     vgs = p("vgs_stress", 0, "V", "Gate bias under stress; its sign is ignored", instance=True, scale=4)
@@ -64,9 +61,7 @@ def with_aging(fresh: Model, laws: Mapping[str, Law]) -> Model:
     seen = {
         probe: m.let(f"v{pos}{neg}_aged", probe - lost if pos == "g" else probe + lost) for probe, (pos, neg) in probes
     }
-    m.equations, added = m.equations[:before], m.equations[before:]
-    substitute(m, seen)
-    m.equations = added + m.equations
+    substitute_ahead(m, seen, before)
     m.currents = [
         item if {item.pos, item.neg} & {"g", "b", GROUND} else replace(item, expr=item.expr / (1 + now["dmu"]))
         for item in m.currents

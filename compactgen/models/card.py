@@ -54,6 +54,13 @@ class Card:
     def values(self) -> dict[str, float]:
         return {name: entry.value for name, entry in self.parameters.items()}
 
+    @property
+    def sign(self) -> int:
+        return 1 if self.polarity == "n" else -1
+
+    def value(self, model: Model, name: str) -> float:
+        return self.parameters[name].value if name in self.parameters else model.parameters[name].default
+
     def entries(self, model: Model) -> dict[str, Entry]:
         """An entry for each of the model's parameters: one that the card lacks is its assumed default."""
         return {n: self.parameters.get(n, Entry(p.default, "assumed")) for n, p in model.parameters.items()}

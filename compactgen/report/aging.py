@@ -27,7 +27,7 @@ def aging_files(result: Aged, about: dict[str, Any]) -> dict[str, str]:
         r=record,
         results=measures | record.get("operating_point", {}),
         ranked=list(result.devices.items())[:_MOST_ROWS],
-        flagged=sum(bool(device["flags"]) for device in result.devices.values()),
+        flagged=result.flagged,
         image=_image(result, [] if result.fresh.time is None else nodes[:_MOST_NODES]),
     )
     return {"report.html": page, "report.json": json.dumps(finite(record), indent=1) + "\n"}

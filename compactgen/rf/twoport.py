@@ -11,7 +11,7 @@ import numpy as np
 import skrf
 
 from compactgen.arrays import Complexes, Floats
-from compactgen.data.mdm import is_mdm, read_mdm
+from compactgen.data.mdm import is_mdm, read_mdm, says_synthetic
 from compactgen.errors import InputError
 from compactgen.files import decode, read_bytes
 from compactgen.units import engineering
@@ -68,7 +68,7 @@ def read_networks(path: Path) -> list[TwoPort]:
             raise InputError(f"{path}, point {np.argmin(rising) + 2}: the frequencies must rise")
         if not np.any(network.frequency > 0):
             raise InputError(f"{path}: holds no frequency above 0")
-    synthetic = bool(re.search(r"^[ \t]*!\W*synthetic\b", text, re.IGNORECASE | re.MULTILINE))
+    synthetic = says_synthetic(text)
     return [replace(n, sha256=hashlib.sha256(content).hexdigest(), synthetic=synthetic) for n in networks]
 
 

@@ -14,7 +14,7 @@ from compactgen.simulators.vacask import Vacask
 from compactgen.templating import render
 
 _SWEEP_STEPS = 100
-_ngspice, _vacask = cache(Ngspice.find), cache(Vacask.find)
+find_ngspice, _vacask = cache(Ngspice.find), cache(Vacask.find)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ def run_circuit(
     """Node voltages, `time`, and the current from the `supply`. A sweep takes the node `in` from 0 to the supply."""
     about = {"models": models, "cell": cell, "circuit": circuit, "analysis": analysis, "steps": _SWEEP_STEPS}
     if models.simulator == "ngspice":
-        plot = _ngspice().simulate(render("cell.cir.j2", **about), ["run", "save_plot"], folder, models.time_limit)[0]
+        netlist = render("cell.cir.j2", **about)
+        plot = find_ngspice().simulate(netlist, ["run", "save_plot"], folder, models.time_limit)[0]
         return {re.sub(r"^v\((.*)\)$", r"\1", name): v for name, v in plot.items()} | {"supply": -plot["i(vdd)"]}
     for kind, name in models.names.items():
         (folder / f"{kind}.osdi").write_bytes(compiled(name, models.modules[kind]))

@@ -11,7 +11,7 @@ from compactgen.aging.analysis import Analysis
 from compactgen.arrays import Floats
 from compactgen.errors import SimulationError, Unavailable
 from compactgen.netlist.deck import Deck
-from compactgen.sweep.benches import Cell, Circuit, Models, Transient, run_circuit
+from compactgen.sweep.benches import Cell, Circuit, Models, Transient, find_ngspice, run_circuit
 
 UNITS = {"delay": "s", "energy": "J", "leakage": "W", "edp": "J·s", "snm": "V"}
 Figures = dict[str, float | str | None]
@@ -49,7 +49,7 @@ def simulate(plan: Plan, task: Task) -> tuple[int, Figures]:
         if plan.deck is not None:
             texts = {plan.models.names[k].lower(): plan.models.subcircuit(k, v) for k, v in task.cell.values.items()}
             texts[""] = f".param vdd={task.cell.vdd!r}\n.temp {task.cell.temp!r}"
-            measures = Analysis(plan.deck, texts, plan.models.time_limit).run({}).measures
+            measures = Analysis(plan.deck, texts, plan.models.time_limit, find_ngspice).run({}).measures
             figures |= {f"meas_{key}": value for key, value in measures.items()}
             if failed := [key for key, value in measures.items() if value is None]:
                 raise SimulationError(f"ngspice could not measure {', '.join(failed)}")

@@ -7,7 +7,7 @@ import numpy as np
 from compactgen.arrays import Floats, Indices
 from compactgen.codegen.evaluator import Evaluator, Solution
 from compactgen.codegen.lower import lower
-from compactgen.sweep.points import Columns, default_of, switched_on, values_of
+from compactgen.sweep.points import Columns, switched_on, values_of
 from compactgen.sweep.study import Device
 from compactgen.units import ZERO_CELSIUS
 
@@ -19,7 +19,7 @@ _FREQUENCY = 1e10
 
 class Meter:
     def __init__(self, device: Device, columns: Columns) -> None:
-        self._device, self._sign = device, 1 if device.card.polarity == "n" else -1
+        self._device, self._sign = device, device.card.sign
         values = switched_on(device, columns)
         self._warm, self._cold = (
             Evaluator(lower(device.model, v, device.card.polarity)) for v in (values, values | {"rthw": 0, "rthc": 0})
@@ -59,7 +59,7 @@ class Meter:
     def retargeted(self, point: Columns, names: list[str], ioff: float) -> Columns:
         """The values of `names`, all moved by one amount, that give this off current."""
         values, vdd = values_of(self._device, point), point["vdd"]
-        base = {name: values.get(name, default_of(self._device, name)) + 0 * vdd for name in names}
+        base = {name: values.get(name, self._device.card.value(self._device.model, name)) + 0 * vdd for name in names}
 
         def miss(lowering: Floats, rows: Indices) -> Floats:
             moved = _rows(values, rows) | {name: value[rows] - lowering for name, value in base.items()}

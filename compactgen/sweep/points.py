@@ -47,13 +47,9 @@ def with_variation(study: Study, columns: Columns) -> Columns:
             if name := device.names(key):
                 draws = random.normal(0, abs(sigma), study.monte_carlo[0])
                 changed[f"{kind}.{name}"] = (
-                    nominal.get(name, default_of(device, name)) + draws[columns["sample"].astype(int) - 1]
+                    nominal.get(name, device.card.value(device.model, name)) + draws[columns["sample"].astype(int) - 1]
                 )
     return columns | changed
-
-
-def default_of(device: Device, name: str) -> float:
-    return device.card.entries(device.model)[name].value
 
 
 def values_of(device: Device, point: Mapping[str, T]) -> dict[str, T]:

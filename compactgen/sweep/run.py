@@ -52,9 +52,11 @@ class Results:
 
 def run(study: Study, folder: Path, options: Options, step: Progress) -> Results:
     inputs, deck = points_of(study), Deck(study.netlist) if study.netlist else None
-    goals = _goals(study, deck)
+    simulated = _circuit_names(study, deck)
+    goals = _goals(study, simulated)
     step(f"Device figures at {len(inputs['vdd']):,} points")
-    meters = {kind: device.Meter(d, with_variation(study, inputs)) for kind, d in study.devices.items()}
+    varied = with_variation(study, inputs)
+    meters = {kind: device.Meter(d, varied) for kind, d in study.devices.items()}
     for kind, names in study.thresholds.items():
         moved = _in_chunks(meters[kind].retargeted, inputs, options.jobs, names, study.ioff)
         inputs |= {f"{kind}.{name}": values for name, values in moved.items()}
@@ -64,7 +66,7 @@ def run(study: Study, folder: Path, options: Options, step: Progress) -> Results
     reasons = _faults(study, inputs, figures)
     if study.circuits or deck:
         done = _circuit_figures(study, deck, inputs, figures, reasons, folder, options, step)
-        for name in _circuit_names(study, deck):
+        for name in simulated:
             figures[name] = np.array([done.get(row, {}).get(name) for row in range(len(inputs["vdd"]))], float)
         reasons |= {row: str(found["reason"]) for row, found in done.items() if "reason" in found}
     return Results(study, inputs, figures, reasons, goals, _front(figures, goals, reasons))
@@ -75,8 +77,8 @@ def _circuit_names(study: Study, deck: Deck | None) -> list[str]:
     return names + ([f"meas_{name}" for name in Analysis(deck, {}, 1).measure_names] if deck else [])
 
 
-def _goals(study: Study, deck: Deck | None) -> dict[str, str]:
-    known = [_PREFIXES[kind] + name for kind in study.devices for name in device.UNITS] + _circuit_names(study, deck)
+def _goals(study: Study, simulated: list[str]) -> dict[str, str]:
+    known = [_PREFIXES[kind] + name for kind in study.devices for name in device.UNITS] + simulated
     for name in study.goals:
         if name not in known:
             raise InputError(f"{study.path}: 'pareto.{name}' is no figure of this study{nearest(name, known)}")

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from compactgen.symbolic.model import GROUND, Model, Value
-from compactgen.symbolic.rewiring import substitute
+from compactgen.symbolic.rewiring import substitute_ahead
 
 # A thermal node carries 1 V for so many kelvin, and leaks to ambient through this conductance.
 _KELVIN_PER_VOLT, _SIEMENS = 100.0, 1e-3
@@ -33,9 +33,7 @@ def add_self_heating(m: Model, wires: Value = 1) -> None:
     total = sp.Max(sp.Min(_KELVIN_PER_VOLT * sum(level for *_, level in parts), 2.1 * _LARGEST_RISE), -10)
     rise = m.let("trise", total, "Rise in temperature", units="K", output=True)
     device = m.let("tdevice", m.temperature + rise, range=(1, sp.oo))
-    m.equations, heated = m.equations[:before], m.equations[before:]
-    substitute(m, {m.temperature: device})
-    m.equations = heated + m.equations
+    substitute_ahead(m, {m.temperature: device}, before)
 
     watts = m.let("pdiss", sp.sympify(power).xreplace({m.temperature: device}))
     for node, resistance, delay, _ in parts:

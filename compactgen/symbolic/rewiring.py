@@ -15,6 +15,13 @@ def substitute(m: Model, symbols: Mapping[sp.Symbol, sp.Symbol]) -> None:
     m.noises = [replace(item, expr=item.expr.xreplace(symbols)) for item in m.noises]
 
 
+def substitute_ahead(m: Model, symbols: Mapping[sp.Symbol, sp.Symbol], first: int) -> None:
+    """The equations from `first` on define the new symbols. They keep the old ones, and move to the front."""
+    m.equations, defining = m.equations[:first], m.equations[first:]
+    substitute(m, symbols)
+    m.equations = defining + m.equations
+
+
 def move_inside(m: Model, terminal: str, name: str) -> str:
     """Move all that touches `terminal` to a new internal node, and return that."""
     inner = m.node(name)

@@ -72,7 +72,7 @@ def plan(model: Model, card: Card, data: Dataset | None, sample_ac: bool) -> lis
 
 def bias_span(card: Card, name: str) -> tuple[float, float]:
     """The fitted range of `vds`, `vgs` or `vbs`; or that of a 1 V supply, if the card has none."""
-    end = (1 if card.polarity == "n" else -1) * _SUPPLY * (-0.5 if name == "vbs" else 1)
+    end = card.sign * _SUPPLY * (-0.5 if name == "vbs" else 1)
     return card.range.get(name, (min(0.0, end), max(0.0, end)))
 
 

@@ -1,31 +1,27 @@
 """The round trip for RF: the generated files in real simulators, against measured S-parameters."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from compactgen.arrays import Complexes
 from compactgen.codegen.evaluator import Evaluator
 from compactgen.codegen.lower import lower
-from compactgen.errors import SimulationError
 from compactgen.extract.points import ROOM_TEMPERATURE
 from compactgen.extract.ssec import s_error
 from compactgen.models.card import Card
 from compactgen.rf.circuit import scattering
 from compactgen.rf.twoport import TwoPort
 from compactgen.simulators.bench import Bench
-from compactgen.simulators.tools import find_routes
 from compactgen.symbolic import Model
+from compactgen.verify.agreement import TOLERANCE
 from compactgen.verify.physics import check_physics
 from compactgen.verify.plan import Job
-from compactgen.verify.results import Check, Outcome, Status, Verification
-from compactgen.verify.roundtrip import expected, prepared, simulate
+from compactgen.verify.results import Check, Outcome, Verification
+from compactgen.verify.roundtrip import expected, on_each_route
 
 S_LIMIT = 0.05
-_AGREEMENT = 1e-6
 _MOST_FREQUENCIES = 40
 
 
@@ -43,24 +39,18 @@ def verify_rf(
     evaluator = Evaluator(lower(model, card.values, card.polarity))
     jobs = [Job(Bench(card.name, {}, ROOM_TEMPERATURE, np.zeros((1, 4)), f)) for f in measured.frequency.tolist()]
     own = _two_port([expected(evaluator, job.bench) for job in jobs])
-    outcomes, simulated = [], []
-    with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
-        for route in find_routes():
-            checks: list[Check] = []
-            outcomes.append(Outcome(route.key, route.title, route.detail, checks))
-            if route.simulator is None:
-                checks.append(Check(route.key, "Simulation", Status.NOT_RUN, detail=route.detail))
-                continue
-            try:
-                file = prepared(route, Path(folder) / f"{card.name}{route.suffix}", texts[route.suffix], checks)
-                s = _two_port(simulate(route, file, jobs))
-            except SimulationError as error:
-                checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
-                continue
-            simulated.append(s)
-            detail = f"{len(jobs)} frequencies"
-            checks.append(Check.of(route.key, "|ΔS| against the data", s_error(measured.s, s), S_LIMIT, "", detail))
-            checks.append(Check.of(route.key, "S matches NumPy", float(np.abs(s - own).max()), _AGREEMENT, "", detail))
+    simulated: list[Complexes] = []
+
+    def judged(outcome: Outcome, runs: list[tuple[Job, Complexes]]) -> Outcome:
+        simulated.append(s := _two_port([found for _, found in runs]))
+        detail = f"{len(jobs)} frequencies"
+        checks = [
+            Check.of(outcome.key, "|ΔS| against the data", s_error(measured.s, s), S_LIMIT, "", detail),
+            Check.of(outcome.key, "S matches NumPy", float(np.abs(s - own).max()), TOLERANCE, "", detail),
+        ]
+        return replace(outcome, checks=outcome.checks + checks)
+
+    outcomes = on_each_route(card, texts, lambda route: jobs, judged)
     result = Verification(model, card, None, outcomes, check_physics(model, card), against_s_parameters=True)
     return result, next(iter(simulated), None)
 

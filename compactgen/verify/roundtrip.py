@@ -40,6 +40,25 @@ def verify(
 ) -> Verification:
     """`texts` holds the content of the files to prove, by suffix: `.va` and `.lib`."""
     evaluator = Evaluator(lower(model, card.values, card.polarity))
+    outcomes = on_each_route(
+        card,
+        texts,
+        lambda route: plan(model, card, data, sample_ac=route.suffix == ".lib"),
+        lambda outcome, runs: _judged(outcome, runs, evaluator, data, limits),
+        progress,
+    )
+    progress("Verifying: physical checks")
+    return Verification(model, card, data, outcomes, check_physics(model, card))
+
+
+def on_each_route(
+    card: Card,
+    texts: Mapping[str, str],
+    jobs_for: Callable[[Route], Sequence[Job]],
+    judge: Callable[[Outcome, list[tuple[Job, Any]]], Outcome],
+    progress: Progress = lambda step: None,
+) -> list[Outcome]:
+    """`judge` adds its checks to each route that ran. The others say why they did not."""
     outcomes = []
     with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
         for route in find_routes():
@@ -48,17 +67,16 @@ def verify(
                 outcome.checks.append(Check(route.key, "Simulation", Status.NOT_RUN, detail=route.detail))
             else:
                 progress(f"Verifying: {route.title}")
-                jobs = plan(model, card, data, sample_ac=route.suffix == ".lib")
+                jobs = jobs_for(route)
                 path = Path(folder) / f"{card.name}{route.suffix}"
                 try:
-                    results = simulate(route, prepared(route, path, texts[route.suffix], outcome.checks), jobs)
+                    results = _simulate(route, _prepared(route, path, texts[route.suffix], outcome.checks), jobs)
                 except SimulationError as error:
                     outcome.checks.append(Check(route.key, "Simulation", Status.FAILED, detail=str(error)))
                 else:
-                    outcome = _judged(outcome, list(zip(jobs, results, strict=True)), evaluator, data, limits)
+                    outcome = judge(outcome, list(zip(jobs, results, strict=True)))
             outcomes.append(outcome)
-    progress("Verifying: physical checks")
-    return Verification(model, card, data, outcomes, check_physics(model, card))
+    return outcomes
 
 
 def _judged(
@@ -89,7 +107,7 @@ def expected(evaluator: Evaluator, bench: Bench) -> Any:
     return solution.currents if bench.frequency is None else solution.admittance(bench.frequency)
 
 
-def prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
+def _prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
     """The file that the simulator loads. Verilog-A is compiled once, and that is a check of its own."""
     path.write_text(text, encoding="utf-8")
     if route.suffix != ".va":
@@ -100,7 +118,7 @@ def prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
     return path.with_suffix(".osdi")
 
 
-def simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
+def _simulate(route: Route, file: Path, jobs: Sequence[Job]) -> list[Any]:
     simulator = route.simulator
     assert simulator is not None
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

@@ -25,7 +25,7 @@ class Subject:
 
     def __init__(self, evaluators: dict[str, Evaluator], card: Card, instance: dict[str, float], temp: float) -> None:
         self._evaluators, self.card, self.instance, self.temp = evaluators, card, instance, temp
-        self.sign = 1 if card.polarity == "n" else -1
+        self.sign = card.sign
         self.thermal = BOLTZMANN * (temp + ZERO_CELSIUS) / ELEMENTARY_CHARGE
         self.grid = bias_grid(card)
         self.balanced = np.unique(self.grid * [0, 1, 0, 1], axis=0)
