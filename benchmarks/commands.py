@@ -48,9 +48,10 @@ def resampled(files, factor, target):
     return target
 
 
-def judged(name, value, target, unit):
-    print(f"{name:44}{value:8.2f} {unit:3} target {target:g}: {'met' if value <= target else 'MISSED'}")
-    return value <= target
+def judged(name, value, target, unit, least=False):
+    met = value >= target if least else value <= target
+    print(f"{name:44}{value:8.2f} {unit:3} target {target:g}: {'met' if met else 'MISSED'}")
+    return met
 
 
 def main():

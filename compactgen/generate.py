@@ -1,26 +1,54 @@
 """From a card to the text of its Verilog-A and SPICE files."""
 
+import hashlib
 import textwrap
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from compactgen import __version__
+from compactgen.cache import cached
 from compactgen.codegen.lower import lower
 from compactgen.codegen.program import Program
 from compactgen.codegen.spice import print_subcircuit
 from compactgen.codegen.veriloga import print_veriloga
 from compactgen.models.card import Card
 from compactgen.symbolic import Model
+from compactgen.templating import FOLDER
 
+_PRINTERS = {".va": print_veriloga, ".lib": print_subcircuit}
+SUFFIXES = tuple(_PRINTERS)
 _RANGE_UNITS = {"vgs": "V", "vds": "V", "vbs": "V", "temp": "degC"}
 
 
 def generate(model: Model, card: Card) -> dict[str, str]:
     """`NAME.va` and `NAME.lib`, by file name."""
+    return {card.name + suffix: text for suffix, text in by_suffix(model, card).items()}
+
+
+def by_suffix(model: Model, card: Card) -> dict[str, str]:
+    return {suffix: printed(model, card, suffix) for suffix in SUFFIXES}
+
+
+def printed(model: Model, card: Card, suffix: str) -> str:
     program = lower(model, card.values, card.polarity)
     header = [line for paragraph in _header(model, card, program) for line in textwrap.wrap(paragraph, 110)]
-    return {
-        f"{card.name}.va": print_veriloga(program, card.name, header),
-        f"{card.name}.lib": print_subcircuit(program, card.name, header),
-    }
+    content = replace(program, parameters=tuple(replace(p, start=None) for p in program.parameters))
+    inputs = [_printers_source(), suffix, card.name, *header, repr(content)]
+    return cached(inputs, lambda: _PRINTERS[suffix](program, card.name, header).encode()).decode()
+
+
+@cache
+def _printers_source() -> str:
+    """A changed pass or template must not find the files of the old one."""
+    package = Path(__file__).parent
+    files = [
+        *package.glob("*.py"),
+        *package.glob("codegen/**/*.py"),
+        *package.glob("symbolic/*.py"),
+        *FOLDER.glob("*.j2"),
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()
 
 
 def _header(model: Model, card: Card, program: Program) -> list[str]:

@@ -9,7 +9,7 @@ import jinja2
 
 _PACKAGE = Path(__file__).resolve().parent
 # A checkout holds the templates beside the package; a wheel holds them inside it.
-_FOLDER = _PACKAGE.parent / "templates" if (_PACKAGE.parent / "pyproject.toml").exists() else _PACKAGE / "templates"
+FOLDER = _PACKAGE.parent / "templates" if (_PACKAGE.parent / "pyproject.toml").exists() else _PACKAGE / "templates"
 
 
 def plain(text: object) -> str:
@@ -22,7 +22,7 @@ def plain(text: object) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER),
+        loader=jinja2.FileSystemLoader(FOLDER),
         undefined=jinja2.StrictUndefined,
         autoescape=jinja2.select_autoescape(["html.j2"]),
         trim_blocks=True,

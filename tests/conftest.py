@@ -13,6 +13,11 @@ from compactgen.simulators.vacask import Vacask
 from support import missing
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    os.environ["COMPACTGEN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 def _found(tool):
     try:
         return tool.find()

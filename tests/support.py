@@ -12,7 +12,7 @@ from compactgen.codegen.evaluator import Evaluator
 from compactgen.codegen.lower import lower
 from compactgen.data import Table
 from compactgen.extract.screening import screen
-from compactgen.generate import generate
+from compactgen.generate import by_suffix
 from compactgen.models.card import Card, Entry
 from compactgen.models.families import load_model
 
@@ -50,7 +50,7 @@ def everything_on(model):
 
 
 def texts_of(model, card):
-    return {Path(name).suffix: text for name, text in generate(model, card).items()}
+    return by_suffix(model, card)
 
 
 def bias(vd=0.0, vg=0.0, vs=0.0, vb=0.0):

@@ -12,7 +12,7 @@ from compactgen.aging import apply
 from compactgen.aging.analysis import Analysis, Run
 from compactgen.aging.wear import Wear
 from compactgen.errors import InputError
-from compactgen.generate import generate
+from compactgen.generate import printed
 from compactgen.models.aged import SHIFTS
 from compactgen.models.card import Card
 from compactgen.netlist.deck import Deck, Element
@@ -125,7 +125,7 @@ def age(
 ) -> Aged:
     groups, temp, notes = _groups(deck, techs)
     definitions = {
-        g.tech.card.name.lower(): generate(g.tech.model, g.tech.card)[f"{g.tech.card.name}.lib"]
+        g.tech.card.name.lower(): printed(g.tech.model, g.tech.card, ".lib")
         for g in groups
         if any(map(g.is_own, g.elements))
     }

@@ -3,6 +3,7 @@
 Commands import their work when they run, so that `--help` does not wait for NumPy and SymPy.
 """
 
+import gc
 import os
 import sys
 
@@ -12,6 +13,8 @@ from compactgen.errors import InputError, SimulationError, Unavailable
 def main() -> None:
     # The matrices here are small: threads slow them down, and would make results depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # SymPy, SciPy and Matplotlib make millions of objects that live to the end. Looking them over takes a second.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")

@@ -1,8 +1,9 @@
 """`fit`, `generate`, `verify` and `build`: the steps in order."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from compactgen import generate as generator
@@ -20,7 +21,6 @@ from compactgen.symbolic import Model
 from compactgen.verify.results import Limits, Status
 
 __all__ = ["Limits", "build", "deliver", "fit", "generate", "verify"]
-_SUFFIXES = (".va", ".lib")
 
 
 def fit(files: Sequence[Path], folder: Path, shared: Shared, starts: Sequence[Path], pins: Sequence[Path]) -> None:
@@ -43,9 +43,9 @@ def build(
 
 def deliver(model: Model, card: Card, data: Dataset, limits: Limits, folder: Path) -> int:
     """Generate, verify, and write everything."""
-    generated = generator.generate(model, card)
-    texts = {suffix: generated[card.name + suffix] for suffix in _SUFFIXES}
-    return _verified(model, card, texts, data, limits, folder, {f"{card.name}.toml": dump_card(card)} | generated)
+    texts = generator.by_suffix(model, card)
+    files = {card.name + suffix: text for suffix, text in ({".toml": dump_card(card)} | texts).items()}
+    return _verified(model, card, texts, data, limits, folder, files)
 
 
 def generate(path: Path | None, folder: Path, shared: Shared, aging: Sequence[str] = ()) -> None:
@@ -82,16 +82,16 @@ def verify(
     if shared.polarity not in (None, card.polarity):
         raise InputError(f"{path}: is {card.polarity}-type, but --polarity says {shared.polarity}")
     card = _with_settings(model, card, {k: v for k, v in shared.settings.items() if k not in _instance(model)})
-    measurements = [file for file in files if file.suffix.lower() not in _SUFFIXES]
-    texts, fresh = {}, cache(lambda: generator.generate(model, card))
-    for suffix in _SUFFIXES:
+    measurements = [file for file in files if file.suffix.lower() not in generator.SUFFIXES]
+    texts = {}
+    for suffix in generator.SUFFIXES:
         named = [file for file in files if file.suffix.lower() == suffix]
         if len(named) > 1:
             raise InputError(f"{named[1]}: is a second {suffix} file; a card has one")
         nearby = [place / f"{card.name}{suffix}" for place in (path.parent, folder) if place is not None]
         found = next(iter(named + [file for file in nearby if file.exists()]), None)
         print(f"Proving {found or f'a freshly generated {suffix} file'}")
-        texts[suffix] = read_text(found) if found else fresh()[card.name + suffix]
+        texts[suffix] = read_text(found) if found else generator.printed(model, card, suffix)
     if model.name == "ssec" and measurements:
         from compactgen.cli import rf
 
@@ -163,7 +163,9 @@ def _verified(
     """Verify, then write `files` and the report together."""
     from compactgen.verify import roundtrip
 
-    with console.progress() as step:
+    with console.progress() as step, ThreadPoolExecutor(1) as meanwhile:
+        if folder is not None:
+            meanwhile.submit(import_module, "matplotlib.figure")
         result = roundtrip.verify(model, card, texts, data, limits, step)
         if folder is not None:
             step("Writing the report")

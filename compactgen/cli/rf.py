@@ -10,7 +10,7 @@ from compactgen.cli.options import Dummies
 from compactgen.errors import InputError
 from compactgen.extract import ssec
 from compactgen.files import check_folder, write_all
-from compactgen.generate import generate
+from compactgen.generate import by_suffix, generate
 from compactgen.models.card import Card, check_card_name
 from compactgen.models.card_file import dump_card
 from compactgen.models.families import load_model
@@ -56,9 +56,8 @@ def build(files: Sequence[Path], dummies: Dummies, name: str, folder: Path) -> i
     for note in found.notes:
         console.note(f"note: {note}")
     print(f"Fitted 'ssec' to bias {result.values['bias']} of {len(found.measured)}. {measured.label}".strip())
-    generated = generate(model, card)
-    texts = {Path(file).suffix: text for file, text in generated.items()}
-    return _verified(card, texts, measured, folder, {f"{name}.toml": dump_card(card)} | generated)
+    written = {f"{name}.toml": dump_card(card)} | generate(model, card)
+    return _verified(card, by_suffix(model, card), measured, folder, written)
 
 
 def verify(card: Card, texts: Mapping[str, str], files: Sequence[Path], bias: int | None, folder: Path | None) -> int:

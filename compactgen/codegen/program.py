@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -70,6 +71,11 @@ class Program:
         """Change every expression."""
         return self.expand(lambda expr, owner, before: change(expr))
 
+    def map_varying(self, change: Callable[[Expr], Expr]) -> Program:
+        """Change every expression, but for the assignments that depend on the parameters alone."""
+        stages = self.stages()
+        return self.expand(lambda expr, owner, before: expr if stages.get(owner) == Stage.SETUP else change(expr))
+
     def expand(self, change: Callable[[Expr, str, list[Assign]], Expr]) -> Program:
         """Change every expression, in order. `change(expr, owner, before)` may append assignments to `before`."""
         assigns: list[Assign] = []
@@ -105,6 +111,11 @@ def stage_of(expr: Expr, stages: Mapping[str, Stage]) -> Stage:
     return stage
 
 
+def stem(name: str) -> str:
+    """The model's own name, from one that a pass made of it."""
+    return re.sub(r"_[kt]\d+$", "", name)
+
+
 class Namer:
     """Hands out names that clash with nothing in a program, in any letter case."""
 
@@ -112,9 +123,9 @@ class Namer:
         names = [*TERMINALS, *program.nodes, *(item.name for item in program.assigns)]
         self._taken = {name.lower() for name in names} | {parameter.name for parameter in program.parameters}
 
-    def fresh(self, stem: str) -> str:
+    def fresh(self, start: str) -> str:
         number = 1
-        while f"{stem}{number}".lower() in self._taken or is_reserved(f"{stem}{number}"):
+        while f"{start}{number}".lower() in self._taken or is_reserved(f"{start}{number}"):
             number += 1
-        self._taken.add(f"{stem}{number}".lower())
-        return f"{stem}{number}"
+        self._taken.add(f"{start}{number}".lower())
+        return f"{start}{number}"

@@ -43,11 +43,21 @@ Expr = Num | Ref | Volt | Op
 
 TEMPERATURE = Ref("$temperature")
 ZERO, ONE = Num(0.0), Num(1.0)
+# Of a switch. Folding leaves none of these.
+SWITCHED_ON = "switched_on"
 CONDITIONS = frozenset({"<", "<=", ">", ">=", "==", "!=", "&&", "||", "!"})
 
 
 def op(name: str, *args: Expr | float) -> Op:
     return Op(name, tuple(Num(float(arg)) if isinstance(arg, int | float) else arg for arg in args))
+
+
+def whole_power(base: Expr, exponent: int) -> Expr:
+    """By repeated squaring. The exponent is at least 1."""
+    if exponent == 1:
+        return base
+    square = op("*", *[whole_power(base, exponent // 2)] * 2)
+    return op("*", square, base) if exponent % 2 else square
 
 
 def walk(expr: Expr) -> Iterator[Expr]:

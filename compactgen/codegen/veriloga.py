@@ -3,8 +3,14 @@
 from collections.abc import Sequence
 
 from compactgen.codegen.infix import Leaf, infix, real
+from compactgen.codegen.passes.collect import collect
 from compactgen.codegen.passes.expand import expand
+from compactgen.codegen.passes.hoist import hoist
+from compactgen.codegen.passes.prune import prune
+from compactgen.codegen.passes.schedule import schedule
 from compactgen.codegen.passes.share import share
+from compactgen.codegen.passes.sidestep import sidestep
+from compactgen.codegen.passes.weaken import weaken
 from compactgen.codegen.program import Branch, Program, Stage
 from compactgen.codegen.tree import Expr, Num, Op, Ref, rewrite
 from compactgen.symbolic import GROUND, TERMINALS
@@ -13,8 +19,16 @@ from compactgen.templating import render
 _HEADINGS = {Stage.SETUP: "Parameters alone", Stage.THERMAL: "Temperature", Stage.BIAS: "Bias"}
 
 
+def compiled_form(program: Program) -> Program:
+    """The passes for a target that compiles, in order."""
+    program = share(expand(weaken(program)))
+    program = collect(program, Stage.THERMAL)
+    program = share(hoist(program))
+    return sidestep(schedule(prune(program)))
+
+
 def print_veriloga(program: Program, name: str, header: Sequence[str] = ()) -> str:
-    program = expand(share(program))
+    program = compiled_form(program)
     stages = program.stages()
     return render(
         "module.va.j2",

@@ -129,11 +129,12 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
             return let(f"q{end}", t.electrostatics.charge(let(f"x{end}", x), end + suffix), least=0)
         return let(f"q{end}", lambert(let(f"l{end}", softplus(x))), least=0)
 
-    def scattering(overdrive: sp.Expr) -> sp.Expr:
+    def scattering(q: sp.Expr, where: str) -> sp.Expr:
+        overdrive = let(f"vover_{where}", nvt * q)
         field = overdrive + t.theta_offset
         surface = smooth_max(1 + field * (t.theta1 + t.theta2 * field), 0.6, 0.02)
         # Well above threshold, the channel conducts as beta*(overdrive + nvt).
-        series = t.beta * t.resistance * overdrive * (1 + nvt / (nvt + overdrive))
+        series = t.beta * t.resistance * overdrive * (1 + 1 / (1 + q))
         return surface + t.coulomb / (1 + overdrive / t.screening) ** 2 + series
 
     def behind_contact() -> sp.Expr:
@@ -143,7 +144,7 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
         kt, soft = m.thermal_voltage, let("l0", softplus(x0))
         q = let("q0", lambert(soft), least=0)
         slope = lambert(soft).diff(soft) * (1 - sp.exp(-soft))
-        drop = let("xcontact", log1p(t.contact * t.beta * nvt * (q + 1) * slope / scattering(nvt * q)))
+        drop = let("xcontact", log1p(t.contact * t.beta * nvt * (q + 1) * slope / scattering(q, "contact")))
         passed = kt * (softplus(v.vds / kt - drop) - softplus(-v.vds / kt - drop))
         return sp.Piecewise((passed, t.contact > 0), (v.vds, True))
 
@@ -153,7 +154,7 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     on = let("xon", smooth_max(x0, 0, 1))
 
     pinch = let("vpinch", (on + _WEAK_SATURATION) / gain, "saturation voltage of a long channel")
-    short = let("zsat", t.velocity * pinch / scattering(nvt * on))
+    short = let("zsat", t.velocity * pinch / scattering(on, "source"))
     inverse = let("vdsat_inv", (1 + 2 * short**2) ** 0.25 / pinch, least=0)
     let("vdsat", 1 / inverse, "Saturation voltage", "V")
     vch = let("vch", behind_contact(), "vds, less the contact's drop")
@@ -166,7 +167,7 @@ def channel(m: Model, v: Bias, t: Transport, suffix: str = "") -> Channel:
     qs, qd = charge("s", middle + step), charge("d", middle - step)
 
     qm, dq = let("qm", (qs + qd) / 2), let("dq", qs - qd)
-    gmob = let("gmob", scattering(nvt * qm), "mobility reduction, with series resistance")
+    gmob = let("gmob", scattering(qm, "mean"), "mobility reduction, with series resistance")
     gvel = let("gvel", sp.sqrt(gmob**2 + (t.velocity * dq / gain) ** 2), "and velocity saturation")
     onset = let("kink_onset", 2 * qm / t.qkink)
     kink = t.kink * onset**6 / (1 + onset**7) * sp.exp(t.vkink * (1 / _KINK_AT - 1 / (excess + 0.01)))

@@ -49,9 +49,9 @@ class Junctionless:
     def _law(self, u: sp.Symbol, q: sp.Expr, suffix: str) -> tuple[sp.Expr, sp.Expr]:
         """x(u), and u·dx/du. `q` is oxide·u."""
         m, floor, layer = self._m, 4.4 / self._pinch, self._pinch * u / 1.5
-        depleted = m.let(f"jl_depleted_{suffix}", 1 / (1 + u**self._sharpness), range=(0, 1))
-        core = m.let(f"jl_core_{suffix}", u * depleted ** (1 / self._sharpness), range=(0, 1))
+        filled = m.let(f"jl_filled_{suffix}", 1 + u**self._sharpness)
+        core = m.let(f"jl_core_{suffix}", u * filled ** (-1 / self._sharpness), range=(0, 1))
         depth = m.let(f"jl_depth_{suffix}", sp.log((1 + floor) / (core + floor)), range=(0, sp.oo))
         overdrive = sp.log(u * self._tail * (1 + layer)) + q + self._shell * core * (1 + depth)
-        shell = self._shell * core * depleted * (depth + floor / (core + floor))
+        shell = self._shell * core / filled * (depth + floor / (core + floor))
         return overdrive, 1 + q + layer / (1 + layer) + shell

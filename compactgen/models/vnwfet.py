@@ -56,7 +56,7 @@ def build() -> Model:
     cox = m.let("cwire", _oxide(sizes), "oxide capacitance per length")
     dopants = m.let("qdopants", _dopants(sizes), "per length")
     pinch = m.let("vwire", dopants / (4 * math.pi * PERMITTIVITY), "potential across a depleted wire")
-    short = m.let("shortness", _shortness(sizes))
+    short = m.let("shortness", _shortness(sizes), range=(0, 1))
     n = m.let("n", n0 / (1 - short), "slope factor")
     dibl = m.let("dibl", eta + keta * short / (2 * (1 - short)), "Barrier lowering", output=True)
     tnom_kelvin, count = tnom + ZERO_CELSIUS, m.let("wires", mult * nnw)

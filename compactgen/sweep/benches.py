@@ -1,7 +1,6 @@
 """One small circuit of the study's transistors, in either simulator."""
 
 import re
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -62,11 +61,9 @@ class Transient:
 
 
 @cache
-def compiled(name: str, module: str) -> bytes:
+def compiled(module: str) -> bytes:
     """Once a machine, as OpenVAF compiles for the processor that it runs on."""
-    with tempfile.TemporaryDirectory(prefix="compactgen-") as folder:
-        (source := Path(folder, f"{name}.va")).write_text(module, encoding="utf-8")
-        return _vacask().compile(source)[0].read_bytes()
+    return _vacask().compiled(module).library
 
 
 def run_circuit(
@@ -78,7 +75,7 @@ def run_circuit(
         netlist = render("cell.cir.j2", **about)
         plot = find_ngspice().simulate(netlist, ["run", "save_plot"], folder, models.time_limit)[0]
         return {re.sub(r"^v\((.*)\)$", r"\1", name): v for name, v in plot.items()} | {"supply": -plot["i(vdd)"]}
-    for kind, name in models.names.items():
-        (folder / f"{kind}.osdi").write_bytes(compiled(name, models.modules[kind]))
+    for kind, module in models.modules.items():
+        (folder / f"{kind}.osdi").write_bytes(compiled(module))
     plot = _vacask().simulate(render("cell.sim.j2", **about), "result", folder, models.time_limit)[0]
     return plot | {"supply": -plot["vdd:flow(br)"]}

@@ -12,7 +12,7 @@ import numpy as np
 from compactgen import __version__
 from compactgen.aging.analysis import Analysis
 from compactgen.errors import InputError, Unavailable, nearest
-from compactgen.generate import generate
+from compactgen.generate import by_suffix
 from compactgen.models.card import Entry
 from compactgen.netlist.deck import Deck
 from compactgen.simulators.ngspice import Ngspice
@@ -117,7 +117,7 @@ def _plan(study: Study, deck: Deck | None, inputs: Columns, options: Options) ->
     texts = {}
     for kind, d in study.devices.items():
         card = replace(d.card, parameters={k: Entry(v, "assumed") for k, v in switched_on(d, inputs).items()})
-        texts[kind] = {Path(name).suffix: text for name, text in generate(d.model, card).items()}
+        texts[kind] = by_suffix(d.model, card)
     simulator, missing = None, []
     for name, tool in (("vacask", Vacask), ("ngspice", Ngspice)):
         if simulator is None and options.simulator in (name, "auto"):
@@ -160,8 +160,8 @@ def _circuit_figures(
     if options.scheduler:
         finished = workers.on_dask(plan, tasks, options.scheduler)
     else:
-        for kind, name in plan.models.names.items() if plan.models.simulator == "vacask" and study.circuits else ():
-            compiled(name, plan.models.modules[kind])
+        for module in plan.models.modules.values() if plan.models.simulator == "vacask" and study.circuits else ():
+            compiled(module)
         finished = workers.locally(plan, tasks, min(options.jobs, len(tasks)))
     start = shown = time.monotonic()
     for count, (row, found) in enumerate(finished, 1):

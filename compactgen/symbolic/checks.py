@@ -7,9 +7,9 @@ import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from compactgen.errors import ModelError
-from compactgen.symbolic.functions import CONDITIONS, FUNCTIONS
+from compactgen.symbolic.functions import CONDITIONS, FUNCTIONS, switched_on
 
-_STRUCTURE = (sp.Add, sp.Mul, sp.Pow, ExprCondPair, sp.Not, sp.ITE)
+_STRUCTURE = (sp.Add, sp.Mul, sp.Pow, ExprCondPair, sp.Not, sp.ITE, switched_on)
 
 
 def checked(value: object, known: Container[sp.Symbol], place: str) -> sp.Expr:

@@ -47,6 +47,13 @@ class smooth_max(_Smooth):
     definition = staticmethod(lambda a, b, width: (a + b + sp.sqrt((a - b) ** 2 + 4 * width**2)) / 2)
 
 
+class switched_on(sp.Function):  # type: ignore[misc]
+    """0 for a switch that the card leaves out, and else 1. Unlike a comparison, it costs a simulator nothing."""
+
+    nargs = 1
+    is_real = True
+
+
 FUNCTIONS: dict[type, str] = {
     sp.exp: "exp",
     sp.log: "ln",

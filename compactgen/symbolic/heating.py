@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from compactgen.symbolic.functions import switched_on
 from compactgen.symbolic.model import GROUND, Model, Value
 from compactgen.symbolic.rewiring import substitute_ahead
 
@@ -26,11 +27,14 @@ def add_self_heating(m: Model, wires: Value = 1) -> None:
                           fit=False)
         delay = m.parameter(f"tau{key}", tau, "s", f"Thermal time constant of {what}", range=(0, 10), fit=False)
         # fmt: on
-        node = m.node(f"heat{key}")
-        parts.append((node, rth * share / count, delay, sp.Piecewise((m.v(node), rth > 0), (0, True))))
+        parts.append((m.node(f"heat{key}"), rth * share / count, delay, switched_on(rth)))
 
+    # Each node holds the rise of its part and all below it, so the device has one voltage to differentiate by.
+    level, drops = sp.S.Zero, {}
+    for node, _, _, on in reversed(parts):
+        drops[node], level = m.v(node) - level, sp.Piecewise((m.v(node), on > 0), (level, True))
     # These ends are for Newton's steps alone.
-    total = sp.Max(sp.Min(_KELVIN_PER_VOLT * sum(level for *_, level in parts), 2.1 * _LARGEST_RISE), -10)
+    total = sp.Max(sp.Min(_KELVIN_PER_VOLT * level, 2.1 * _LARGEST_RISE), -10)
     rise = m.let("trise", total, "Rise in temperature", units="K", output=True)
     device = m.let("tdevice", m.temperature + rise, range=(1, sp.oo))
     substitute_ahead(m, {m.temperature: device}, before)
@@ -39,5 +43,5 @@ def add_self_heating(m: Model, wires: Value = 1) -> None:
     for node, resistance, delay, _ in parts:
         free = m.let(f"{node}_free", resistance * watts / _LARGEST_RISE)
         steady = m.let(f"{node}_steady", free / (1 + free**8) ** (1 / 8), range=(-1, 1))
-        m.current(node, GROUND, _SIEMENS * (m.v(node) - _LARGEST_RISE / _KELVIN_PER_VOLT * steady))
-        m.charge(node, GROUND, _SIEMENS * delay * m.v(node))
+        m.current(node, GROUND, _SIEMENS * (drops[node] - _LARGEST_RISE / _KELVIN_PER_VOLT * steady))
+        m.charge(node, GROUND, _SIEMENS * delay * drops[node])

@@ -109,11 +109,12 @@ def expected(evaluator: Evaluator, bench: Bench) -> Any:
 
 def _prepared(route: Route, path: Path, text: str, checks: list[Check]) -> Path:
     """The file that the simulator loads. Verilog-A is compiled once, and that is a check of its own."""
-    path.write_text(text, encoding="utf-8")
     if route.suffix != ".va":
+        path.write_text(text, encoding="utf-8")
         return path
     if not path.with_suffix(".osdi").exists():
-        _, warnings = Vacask.find().compile(path)
+        library, warnings = Vacask.find().compiled(text)
+        path.with_suffix(".osdi").write_bytes(library)
         checks.append(Check.of(route.key, "Compiler warnings", len(warnings), 0, detail="; ".join(warnings[:3])))
     return path.with_suffix(".osdi")
 

@@ -20,6 +20,8 @@ FORMS = [
     lambda a, b: a / (b**2 + 0.3),
     lambda a, b: a / (-1.5 + sp.sin(b)) ** 3,
     lambda a, b: a**3 - b**2,
+    lambda a, b: a * (0.7 + 1.3 * b) * b / (2 + 3 * a**2) - 0.5 * a - 0.5 * b,
+    lambda a, b: a / (1 + (a * b) ** 4) ** 0.125 + sp.Abs(b) ** 2.5,
     lambda a, b: sp.tanh(a) ** 9,
     lambda a, b: (1.1 + sp.cos(a)) ** sp.atan(b),
     lambda a, b: (0.2 + a**2) ** -0.7,
@@ -47,7 +49,8 @@ def random_model(seed):
     """The model, and its named equations for SymPy to evaluate."""
     rng = random.Random(seed)
     m = Model("random")
-    fixed = [m.parameter(f"p{k}", rng.uniform(-2, 2), instance=k == 0) for k in range(3)] + [m.temperature / 300]
+    values = [rng.uniform(-2, 2), rng.uniform(-2, 2), 0.0 if seed % 3 == 0 else rng.uniform(-2, 2)]
+    fixed = [m.parameter(f"p{k}", value, instance=k == 0) for k, value in enumerate(values)] + [m.temperature / 300]
     names = [m.v("d", "s"), m.v("g", "s"), m.v("s", "b")]
 
     def expression(depth):
@@ -83,3 +86,20 @@ def test_three_targets_and_sympy_agree(seed, ngspice, vacask):
     result = verify(m, card, texts_of(m, card), None, Limits(0, 0))
     assert [check for outcome in result.outcomes for check in outcome.checks if check.status == Status.FAILED] == []
     assert [outcome.status for outcome in result.outcomes[:2]] == [Status.PASSED] * 2
+
+
+LOSES_DERIVATIVES = {
+    "a parameter": lambda m, x, p: m.let("sum", 0.3 + m.let("part", sp.atan(x) / p)) * p,
+    "a number": lambda m, x, p: 0.5 * m.let("sum", 1 + m.let("part", 2 * sp.atan(x))),
+    "a logarithm": lambda m, x, p: x * (1 + sp.log(x)),
+    "a voltage": lambda m, x, p: m.let("sum", sp.sin(m.v("d", "s")) + m.let("part", sp.atan(m.v("s", "b")) / x)) * x,
+}
+
+
+@pytest.mark.parametrize("form", LOSES_DERIVATIVES.values(), ids=list(LOSES_DERIVATIVES))
+def test_a_sum_times_its_own_divisor(form, ngspice, vacask):
+    """OpenVAF simplifies these wrongly, unless the printer steps around it."""
+    m = Model("toy")
+    m.current("d", "s", 1e-3 * m.let("y", form(m, m.let("x", 1.5 + sp.sin(m.v("g", "s"))), m.parameter("p", 1.7))))
+    card = card_of(m)
+    assert verify(m, card, texts_of(m, card), None, Limits(0, 0)).outcomes[1].status == Status.PASSED

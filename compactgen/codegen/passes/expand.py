@@ -2,32 +2,40 @@
 
 from compactgen.codegen.passes.fold import simplify
 from compactgen.codegen.program import Program
-from compactgen.codegen.tree import Expr, Op, op, rewrite
+from compactgen.codegen.tree import Expr, Num, Op, op, rewrite
 
-# Above this, softplus(x) is x to the last bit.
-_LINEAR_FROM = 37.0
-# How often the spelt-out form evaluates its arguments.
-REPEATS = {"softplus": 3, "log1p": 3, "abs": 2, "min": 2, "max": 2, "smooth_abs": 2, "smooth_max": 3}
+# Below this, four terms of the series of ln(1 + x) are more exact than the sum 1 + x.
+_SERIES_BELOW = 1e-3
 
 
 def expand(program: Program) -> Program:
-    return program.map(lambda expr: rewrite(expr, _expanded))
+    return as_ramps(program).map(lambda expr: rewrite(expr, spelt_out))
 
 
-def _expanded(expr: Expr) -> Expr:
+def as_ramps(program: Program) -> Program:
+    """smooth_max(a, b, w) = b + ramp((a - b)/2, w), whose sums and halves can join those around them."""
+
+    def rule(expr: Expr) -> Expr:
+        if not (isinstance(expr, Op) and expr.op == "smooth_max"):
+            return expr
+        a, b, width = expr.args
+        a, b = (b, a) if isinstance(a, Num) else (a, b)
+        return simplify(op("+", b, op("ramp", op("*", 0.5, simplify(op("-", a, b))), width)))
+
+    return program.map(lambda expr: rewrite(expr, rule))
+
+
+def spelt_out(expr: Expr) -> Expr:
     match expr:
         case Op("softplus", (x,)):
-            y = op("exp", x)
-            curved = op("?", op(">", x, -3), op("ln", op("+", 1, y)), _small_log1p(y))
-            return op("?", op(">", x, _LINEAR_FROM), x, curved)
+            small = op("exp", op("?", op(">=", x, 0), op("neg", x), x))
+            return op("+", op("?", op(">=", x, 0), x, 0), _log1p(small, op("<", small, _SERIES_BELOW)))
         case Op("log1p", (x,)):
-            return op("?", op("<", op("*", x, x), 0.0025), _small_log1p(x), op("ln", op("+", 1, x)))
+            return _log1p(x, op("<", op("*", x, x), _SERIES_BELOW**2))
         case Op("smooth_abs", (x, width)):
-            return op("-", op("sqrt", op("+", op("*", x, x), simplify(op("*", width, width)))), width)
-        case Op("smooth_max", (a, b, width)):
-            gap = simplify(op("-", a, b))
-            rounding = simplify(op("*", 4, simplify(op("*", width, width))))
-            return op("*", 0.5, op("+", simplify(op("+", a, b)), op("sqrt", op("+", op("*", gap, gap), rounding))))
+            return op("-", _hypotenuse(x, width), width)
+        case Op("ramp", (x, width)):
+            return op("+", x, _hypotenuse(x, width))
         # Simulators differ in the derivative that they give these three at the corner.
         case Op("abs", (x,)):
             return op("?", op(">=", x, 0), x, op("neg", x))
@@ -38,6 +46,10 @@ def _expanded(expr: Expr) -> Expr:
     return expr
 
 
-def _small_log1p(x: Expr) -> Expr:
-    """ln(1 + x) = 2 atanh(x / (2 + x)), which never forms 1 + x."""
-    return op("*", 2, op("atanh", op("/", x, op("+", 2, x))))
+def _hypotenuse(x: Expr, y: Expr) -> Expr:
+    return op("sqrt", op("+", op("*", x, x), simplify(op("*", y, y))))
+
+
+def _log1p(x: Expr, is_small: Expr) -> Expr:
+    series = op("*", x, op("+", 1, op("*", x, op("-", op("*", x, op("-", 1 / 3, op("*", 0.25, x))), 0.5))))
+    return op("?", is_small, series, op("ln", op("+", 1, x)))

@@ -1,12 +1,12 @@
 """Replace switches that the card sets to zero, and simplify all that follows from constants."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from compactgen.codegen.operations import apply
-from compactgen.codegen.program import Program
-from compactgen.codegen.tree import ONE, ZERO, Expr, Num, Op, Ref, op, rewrite
+from compactgen.codegen.program import Assign, Program
+from compactgen.codegen.tree import ONE, SWITCHED_ON, ZERO, Expr, Num, Op, Ref, op, rewrite
 
 
 def fold(program: Program, keep: Collection[str]) -> Program:
@@ -20,10 +20,11 @@ def fold(program: Program, keep: Collection[str]) -> Program:
         return rewrite(expr, rule)
 
     first: dict[Expr, Ref] = {}
+    ranges = {assign.name: assign.range for assign in program.assigns}
     for assign in program.assigns:
         value = folded(assign.expr)
         # With an effect switched off, an equation may become a constant, another name, or a copy of another.
-        if value in (ZERO, ONE) or (isinstance(value, Ref) and value != assign.expr):
+        if value in (ZERO, ONE) or (isinstance(value, Ref) and (value != assign.expr or _adds_nothing(assign, ranges))):
             known[assign.name] = value
         elif isinstance(value, Op) and first.setdefault(value, Ref(assign.name)).name != assign.name:
             known[assign.name] = first[value]
@@ -35,10 +36,19 @@ def fold(program: Program, keep: Collection[str]) -> Program:
     )
 
 
+def _adds_nothing(alias: Assign, ranges: Mapping[str, tuple[float, float]]) -> bool:
+    """Whether another name for a value promises no narrower range."""
+    assert isinstance(alias.expr, Ref)
+    low, high = ranges.get(alias.expr.name, (-math.inf, math.inf))
+    return alias.range[0] <= low and high <= alias.range[1]
+
+
 def simplify(expr: Expr) -> Expr:
     """One step of constant folding, at the root."""
     if not isinstance(expr, Op):
         return expr
+    if expr.op == SWITCHED_ON:
+        return ZERO if expr.args[0] == ZERO else ONE
     numbers = [arg.value for arg in expr.args if isinstance(arg, Num)]
     if len(numbers) == len(expr.args) and math.isfinite(value := apply(expr.op, *numbers)):
         return Num(value + 0.0)

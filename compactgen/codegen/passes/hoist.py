@@ -1,12 +1,13 @@
 """Name the parts of an equation that change less often than it does, so that they are computed once."""
 
-from compactgen.codegen.program import Assign, Namer, Program, Stage, stage_of
+from compactgen.codegen.program import Assign, Namer, Program, Stage, stage_of, stem
 from compactgen.codegen.tree import Expr, Op, Ref, is_condition, walk
 
 _PARTIAL = frozenset({"/", "sqrt", "ln", "log1p", "pow", "atanh"})
 
 
-def hoist(program: Program) -> Program:
+def hoist(program: Program, latest: Stage = Stage.THERMAL) -> Program:
+    """Parts of a later stage than `latest` stay where they are."""
     stages, namer = program.stages(), Namer(program)
     hoisted: dict[Expr, Ref] = {}
 
@@ -18,7 +19,8 @@ def hoist(program: Program) -> Program:
                 return hoisted[expr]
             stage = stage_of(expr, stages)
             # A choice may guard a value that does not exist, such as 1/r at r = 0: that must stay inside it.
-            moves = stage < outer and not is_condition(expr) and not (conditional and _may_be_undefined(expr))
+            stays = is_condition(expr) or (conditional and _may_be_undefined(expr))
+            moves = stage < outer and stage <= latest and not stays
             args = (
                 visit(arg, stage if moves else outer, conditional or (expr.op == "?" and index > 0))
                 for index, arg in enumerate(expr.args)
@@ -26,7 +28,7 @@ def hoist(program: Program) -> Program:
             result = Op(expr.op, tuple(args))
             if not moves:
                 return result
-            name = namer.fresh(f"{owner}_k")
+            name = namer.fresh(f"{stem(owner)}_k")
             before.append(Assign(name, result))
             stages[name], hoisted[expr] = stage, Ref(name)
             return hoisted[expr]

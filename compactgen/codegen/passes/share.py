@@ -1,49 +1,48 @@
-"""Name each sub-expression that stands more than once in an equation."""
+"""Name each sub-expression that the program evaluates more than once."""
 
 from collections import Counter
-from collections.abc import Iterator
 
-from compactgen.codegen.passes.expand import REPEATS
-from compactgen.codegen.program import Assign, Namer, Program
-from compactgen.codegen.tree import Expr, Op, Ref, is_condition, rewrite
+from compactgen.codegen.program import Assign, Namer, Program, stem
+from compactgen.codegen.tree import Expr, Op, Ref, is_condition
 
 
-def share(program: Program) -> Program:
-    """Only what is evaluated on every path is named: a branch of a choice may be undefined when not chosen."""
-    namer = Namer(program)
+def share(program: Program, least: int = 2) -> Program:
+    """Name what is evaluated at `least` so often, and on every path: a branch that is not chosen may be undefined."""
+    namer, counts = Namer(program), _uses(program)
+    names: dict[Expr, Ref] = {}
 
-    def shared(expr: Expr, owner: str, before: list[Assign]) -> Expr:
-        counts = uses(expr)
-        for part in _always_evaluated(expr):
-            if counts[part] > 1 and not is_condition(part) and not _is_negated_leaf(part):
-                name = namer.fresh(f"{owner}_t")
-                value = shared(part, owner, before)
-                before.append(Assign(name, value))
-                return shared(_replaced(expr, part, Ref(name)), owner, before)
-        return expr
+    def change(root: Expr, owner: str, before: list[Assign]) -> Expr:
+        def visit(expr: Expr, conditional: bool, named: bool = False) -> Expr:
+            if not isinstance(expr, Op):
+                return expr
+            if expr in names:
+                return names[expr]
+            args = (visit(arg, conditional or (expr.op == "?" and index > 0)) for index, arg in enumerate(expr.args))
+            result = Op(expr.op, tuple(args))
+            if named:
+                names[expr] = Ref(owner)
+            elif counts[expr] >= least and not (conditional or is_condition(expr) or _is_negated_leaf(expr)):
+                names[expr] = Ref(namer.fresh(f"{stem(owner)}_t"))
+                before.append(Assign(names[expr].name, result))
+                return names[expr]
+            return result
 
-    return program.expand(shared)
+        return visit(root, False, owner in assigned)
+
+    assigned = {assign.name for assign in program.assigns}
+    return program.expand(change)
 
 
-def uses(expr: Expr) -> Counter[Expr]:
-    """How often each sub-expression is evaluated once the functions are spelt out."""
-    counts = Counter([expr])
-    if isinstance(expr, Op):
-        for arg in expr.args:
-            counts.update({part: count * REPEATS.get(expr.op, 1) for part, count in uses(arg).items()})
+def _uses(program: Program) -> Counter[Expr]:
+    """The parts of a repeated expression count once, as they will be evaluated once."""
+    counts = Counter[Expr]()
+    pending = [*(assign.expr for assign in program.assigns), *program.roots()]
+    while pending:
+        counts[expr := pending.pop()] += 1
+        if isinstance(expr, Op) and (counts[expr] == 1 or is_condition(expr)):
+            pending += expr.args
     return counts
-
-
-def _always_evaluated(expr: Expr) -> Iterator[Op]:
-    if isinstance(expr, Op):
-        yield expr
-        for arg in expr.args[:1] if expr.op == "?" else expr.args:
-            yield from _always_evaluated(arg)
 
 
 def _is_negated_leaf(expr: Op) -> bool:
     return expr.op == "neg" and not isinstance(expr.args[0], Op)
-
-
-def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
-    return rewrite(expr, lambda part: new if part == old else part)

@@ -4,22 +4,20 @@ SymPy has only sums, products and powers. This pass brings back differences, quo
 terms and factors by stage, so that all that does not depend on bias forms one sub-tree for `hoist` to take.
 """
 
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import reduce
 
 import sympy as sp
 
 from compactgen.codegen.program import Assign, Branch, Program, Stage, stage_of
-from compactgen.codegen.tree import ONE, TEMPERATURE, Expr, Num, Op, Ref, Volt, op
+from compactgen.codegen.tree import ONE, SWITCHED_ON, TEMPERATURE, Expr, Num, Op, Ref, Volt, op, whole_power
 from compactgen.symbolic import Model
-from compactgen.symbolic.functions import CONDITIONS, FUNCTIONS
+from compactgen.symbolic.functions import CONDITIONS, FUNCTIONS, switched_on
 
 _LARGEST_PRODUCT = 8
 _CHAINED = ("min", "max", "&&", "||")
 
 
-def translate(model: Model, values: Mapping[str, float], sign: int) -> Program:
+def translate(model: Model, sign: int) -> Program:
     translator = _Translator(model, sign)
     assigns = []
     for equation in model.equations:
@@ -33,8 +31,7 @@ def translate(model: Model, values: Mapping[str, float], sign: int) -> Program:
     for noise in model.noises:
         exponent = None if noise.exponent is None else translator.tree(noise.exponent)
         branches.append(Branch("noise", noise.pos, noise.neg, translator.tree(noise.expr), noise.name, exponent))
-    parameters = [replace(p, default=values.get(name, p.default)) for name, p in model.parameters.items()]
-    return Program(tuple(parameters), tuple(model.internal_nodes), tuple(assigns), tuple(branches))
+    return Program(tuple(model.parameters.values()), tuple(model.internal_nodes), tuple(assigns), tuple(branches))
 
 
 class _Translator:
@@ -63,6 +60,8 @@ class _Translator:
         if isinstance(expr, sp.ITE):
             return self.tree(expr.to_nnf())
         args = [self.tree(arg) for arg in expr.args]
+        if isinstance(expr, switched_on):
+            return op(SWITCHED_ON, *args)
         name = "!" if isinstance(expr, sp.Not) else (FUNCTIONS | CONDITIONS)[type(expr)]
         return reduce(lambda a, b: op(name, a, b), args) if name in _CHAINED else op(name, *args)
 
@@ -109,6 +108,5 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     if exponent == Num(0.25):
         return op("sqrt", op("sqrt", base))
     if isinstance(exponent, Num) and exponent.value.is_integer() and 0 < exponent.value <= _LARGEST_PRODUCT:
-        half, odd = divmod(exponent.value, 2)
-        return _multiply([_power(base, Num(half))] * 2 + [base] * int(odd)) if half else base
+        return whole_power(base, int(exponent.value))
     return Op("pow", (base, exponent))

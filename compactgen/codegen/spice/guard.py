@@ -1,89 +1,60 @@
 """Rewrite what a B source would get silently wrong, or would stop on.
 
-A node takes any value during Newton's steps, so it is clamped to its provable range where it is read.
-Each guard is left out where the bounds show that it is not needed.
+Each guard is left out where the bounds show that it is not needed. A node's bounds are those of its clamp.
 """
 
 import math
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Mapping
 
-from compactgen.codegen.program import Assign, Program, Stage
-from compactgen.codegen.spice.intervals import ANY, Interval, bounds
-from compactgen.codegen.tree import TEMPERATURE, Expr, Num, Op, Ref, op, rewrite
+from compactgen.codegen.intervals import Interval, Ranges
+from compactgen.codegen.program import Program
+from compactgen.codegen.tree import Expr, Num, Op, op
 
-# ngspice adds 1e-32 to each denominator, and a derivative's denominator is the square of the value's.
-_SAFE_DENOMINATOR = 1e-9
+# ngspice adds 1e-32 to each denominator, and a derivative's denominator is the square of the value's. The bound
+# for the card's own values is higher, to leave room for other sizes and temperatures.
+_SAFE_DENOMINATOR, _SAFE_NOMINAL = 1e-9, 1e-5
 _LIFT = 1e40
 # ngspice's exp() stops rising at 1e99.
 _EXP_CEILING = 227.0
-_KELVIN = Interval(1.0, 5000.0)
-# ngspice's own max() and min(), which take the derivative of their second argument at a tie.
-AT_LEAST, AT_MOST = "at_least", "at_most"
+# ngspice's own max(), min() and abs(), whose derivatives at the corner are not those of the other targets.
+AT_LEAST, AT_MOST, NATIVE_ABS = "at_least", "at_most", "native_abs"
+# A quotient whose two sides must be scaled up.
+LIFTED = "lifted"
 
 
-def guard(program: Program, nodes: Collection[str]) -> Program:
-    stages = program.stages()
-    known = {p.name: Interval(*p.range) for p in program.parameters} | {TEMPERATURE.name: _KELVIN}
+def guard(program: Program) -> Program:
+    ranges, nominal = Ranges(program), Ranges(program, nominal=True)
 
-    def visit(expr: Expr) -> tuple[Expr, Interval]:
-        match expr:
-            case Num(value):
-                return expr, Interval(value, value)
-            case Ref(name):
-                return _clamped(expr, known[name]) if name in nodes else expr, known[name]
-            case Op(name, args):
-                guarded, ranges = zip(*map(visit, args), strict=True)
-                return _guarded(Op(name, guarded), *ranges), bounds(name, *ranges, square=args[0] == args[-1])
-        return expr, ANY
+    def rule(expr: Op) -> Expr:
+        if expr.op != "/":
+            return _guarded(expr, *map(ranges.of, expr.args))
+        smallest, usually = (known.of(expr.args[1]).smallest for known in (ranges, nominal))
+        return expr if smallest >= _SAFE_DENOMINATOR or usually >= _SAFE_NOMINAL else Op(LIFTED, expr.args)
 
-    def change(assign: Assign) -> Assign:
-        guarded, proved = visit(assign.expr)
-        promised = Interval(max(proved.low, assign.range[0]), min(proved.high, assign.range[1]))
-        if assign.name in nodes:
-            known[assign.name] = _widened(promised)
-        elif promised != proved and stages[assign.name] == Stage.BIAS:
-            known[assign.name] = _widened(promised)
-            guarded = _clamped(guarded, known[assign.name])
-        else:
-            known[assign.name] = promised
-        # `.param` lines are computed apart, in plain double precision.
-        return assign if stages[assign.name] == Stage.SETUP else replace(assign, expr=guarded)
+    def visit(expr: Expr) -> Expr:
+        """Bounds are taken of what the model says, before its parts are rewritten."""
+        if not isinstance(expr, Op):
+            return expr
+        return _with(rule(expr), {arg: visit(arg) for arg in expr.args})
 
-    assigns = tuple(map(change, program.assigns))
-    return replace(
-        program, assigns=assigns, branches=tuple(replace(b, expr=visit(b.expr)[0]) for b in program.branches)
-    )
+    return program.map_varying(visit)
 
 
-def native_clamps(program: Program) -> Program:
-    """Give the clamps their names, once `expand` has replaced the model's own `max` and `min`."""
-    names = {AT_LEAST: "max", AT_MOST: "min"}
-    return program.map(
-        lambda expr: rewrite(expr, lambda e: Op(names.get(e.op, e.op), e.args) if isinstance(e, Op) else e)
-    )
+def _with(expr: Expr, parts: Mapping[Expr, Expr]) -> Expr:
+    if expr in parts or not isinstance(expr, Op):
+        return parts.get(expr, expr)
+    return Op(expr.op, tuple(_with(arg, parts) for arg in expr.args))
 
 
-def _widened(interval: Interval) -> Interval:
-    """A clamp must never bite at a true solution, not even through rounding: it would zero the derivative."""
-
-    def lowered(bound: float) -> float:
-        return float(f"{bound - 0.1 * abs(bound):.2g}") if bound else -1e-6
-
-    return Interval(lowered(interval.low), -lowered(-interval.high))
-
-
-def _clamped(expr: Expr, interval: Interval) -> Expr:
+def clamped(expr: Expr, interval: Interval) -> Expr:
     if math.isfinite(interval.low):
-        expr = op(AT_LEAST, interval.low, expr)
+        expr = op("uramp", expr) if interval.low == 0 else op(AT_LEAST, interval.low, expr)
     return op(AT_MOST, interval.high, expr) if math.isfinite(interval.high) else expr
 
 
 def _guarded(expr: Op, *ranges: Interval) -> Expr:
-    first, last = ranges[0], ranges[-1]
+    first = ranges[0]
     match expr:
-        case Op("/", (a, b)) if last.smallest < _SAFE_DENOMINATOR:
-            return op("/", op("*", _LIFT, a), op("*", _LIFT, b))
         case Op("exp", (x,)) if first.high > _EXP_CEILING:
             return op("pow", op("exp", op("*", 0.25, op(AT_MOST, 700, x))), 4)
         case Op("sqrt", (x,)) if first.low < 0:
@@ -94,7 +65,7 @@ def _guarded(expr: Op, *ranges: Interval) -> Expr:
         case Op("log1p", (x,)) if first.low <= -1:
             return op("log1p", op(AT_LEAST, -1 + 1e-10, x))
         case Op("atanh", (x,)) if first.largest >= 1:
-            return op("atanh", _clamped(x, Interval(-1 + 1e-10, 1 - 1e-10)))
+            return op("atanh", clamped(x, Interval(-1 + 1e-10, 1 - 1e-10)))
         case Op("pow", (x, exponent)) if first.low < 0:
             return _signed_power(x, exponent)
     return expr

@@ -1,88 +1,83 @@
 """Choose which values get a node of their own.
 
-ngspice shares nothing between sub-expressions. In every iteration it walks each B source's tree, and one more
-tree for the derivative by each node that the source reads. So a value that is long or often used is cheaper on
-a node, and a short one is cheaper written out. This module counts those steps and searches for the least.
+A value that is long or often used is cheaper on a node, and a short one is cheaper written out. This module
+searches for the choice that takes ngspice the fewest steps.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from heapq import heappop, heappush
 
-from compactgen.codegen.program import Program, Stage
-from compactgen.codegen.tree import Expr, Op, Ref, Volt, references
-from compactgen.symbolic import GROUND
+from compactgen.codegen.program import Program
+from compactgen.codegen.spice.steps import Steps, steps
+from compactgen.codegen.tree import Expr, references
 
-# In steps of a tree walk: one more node, one more entry in its row of the matrix, and a library function.
-# A node's price is mostly in convergence: after a large step it holds a linear guess, not its true value.
-_NODE = 160
-_ENTRY = 6
-_CALL = 4
-_CHEAP = frozenset({"+", "-", "*", "/", "neg", "sqrt"})
+# In steps: one more node, with its share of solving the matrix; and one more entry in its row.
+# A node also slows convergence: after a large step it holds a linear guess, not its true value.
+_NODE, _ENTRY = 70, 8
 
 
-class _Cost(NamedTuple):
-    value: int
-    derivatives: dict[str, int]
-    """By each node that is read."""
+def choose_nodes(program: Program, reads: Mapping[str, Expr]) -> list[str]:
+    """`reads` has each candidate, with how a source would read it from a node.
 
-    @property
-    def total(self) -> int:
-        return self.value + sum(self.derivatives.values()) + _ENTRY * len(self.derivatives)
-
-
-_CONSTANT = _Cost(1, {})
-
-
-def choose_nodes(program: Program) -> list[str]:
-    """Start with every value on a node, and move one at a time while that lowers the cost."""
-    stages = program.stages()
-    sources = {a.name: a.expr for a in program.assigns if stages[a.name] != Stage.SETUP}
-    candidates = list(sources)
-    sources |= {f"branch {index}": expr for index, expr in enumerate(program.roots())}
-    reads = {name: set(references(expr)) for name, expr in sources.items()}
-
-    def update(costs: dict[str, _Cost], inlined: set[str], changed: set[str]) -> tuple[int, dict[str, _Cost]]:
-        costs, changed = dict(costs), set(changed)
-        seen = {name: costs[name] if name in inlined else _Cost(3, {name: 1}) for name in candidates if name in costs}
-        for name, expr in sources.items():
-            if name not in costs or reads[name] & changed:
-                costs[name] = _cost(expr, seen)
-                seen[name] = costs[name] if name in inlined else _Cost(3, {name: 1})
-                changed |= {name} & inlined
-        return sum(cost.total + _NODE for name, cost in costs.items() if name not in inlined), costs
-
-    inlined: set[str] = set()
-    best, costs = update({}, inlined, set())
+    The search starts with a node for each value that is used twice. While that lowers the cost, it adds or removes
+    one node, or moves one to a neighbour.
+    """
+    search = _Search(program, reads)
     improved = True
     while improved:
         improved = False
-        # The cheapest first: written out, they leave the most room for the others.
-        for name in sorted(candidates, key=lambda name: costs[name].total):
-            total, trial = update(costs, inlined ^ {name}, {name})
-            if total < best:
-                best, costs, inlined, improved = total, trial, inlined ^ {name}, True
-    return [name for name in candidates if name not in inlined]
+        for name in sorted(reads, key=lambda name: search.price(name)):
+            improved |= search.tried({name})
+        for name in reads:
+            for neighbour in search.neighbours(name):
+                if name in search.nodes and neighbour not in search.nodes:
+                    improved |= search.tried({name, neighbour})
+    return [name for name in reads if name in search.nodes]
 
 
-def _cost(expr: Expr, seen: Mapping[str, _Cost]) -> _Cost:
-    if isinstance(expr, Ref):
-        return seen.get(expr.name, _CONSTANT)
-    if isinstance(expr, Volt):
-        return _Cost(3, {node: 1 for node in (expr.pos, expr.neg) if node != GROUND})
-    if not isinstance(expr, Op):
-        return _CONSTANT
-    args = [_cost(arg, seen) for arg in expr.args]
-    derivatives: dict[str, int] = {}
-    if expr.op == "?":
-        condition, *choices = args
-        for choice in choices:
-            for node, steps in choice.derivatives.items():
-                derivatives[node] = max(derivatives.get(node, 0), condition.value + steps + 1)
-        return _Cost(1 + condition.value + max(choice.value for choice in choices), derivatives)
-    value = (1 if expr.op in _CHEAP else _CALL) + sum(arg.value for arg in args)
-    for arg in args:
-        # The chain rule: a sum adds nothing, a product the other factor, and the rest evaluate all again.
-        factor = 1 if expr.op in ("+", "-", "neg") else value - arg.value if expr.op == "*" else value + _CALL
-        for node, steps in arg.derivatives.items():
-            derivatives[node] = derivatives.get(node, 0) + steps + factor
-    return _Cost(value, derivatives)
+class _Search:
+    def __init__(self, program: Program, reads: Mapping[str, Expr]) -> None:
+        self._exprs = {assign.name: assign.expr for assign in program.assigns if assign.name in reads}
+        self._exprs |= {f"branch {index}": expr for index, expr in enumerate(program.roots())}
+        self._order = {name: index for index, name in enumerate(self._exprs)}
+        self._users: dict[str, list[str]] = {name: [] for name in self._exprs}
+        for name, expr in self._exprs.items():
+            for used in filter(reads.__contains__, references(expr)):
+                self._users[used].append(name)
+        self._reads = {name: steps(expr, {}) for name, expr in reads.items()}
+        self.nodes = {name for name, users in self._users.items() if len(users) != 1}
+        self._own: dict[str, Steps] = {}
+        self._seen: dict[str, Steps] = {}
+        for name in self._exprs:
+            self._update(name)
+
+    def price(self, name: str) -> int:
+        """Of the source that would compute it."""
+        own = self._own[name]
+        return _NODE + own.value + sum(size + _ENTRY for size in own.derivatives.values())
+
+    def neighbours(self, name: str) -> list[str]:
+        near = [*self._users[name], *references(self._exprs[name])]
+        return [other for other in dict.fromkeys(near) if other in self._reads]
+
+    def tried(self, names: set[str]) -> bool:
+        """Toggle these, and keep that if it pays."""
+        before = self.nodes, dict(self._own), dict(self._seen)
+        self.nodes, saved = self.nodes ^ names, 0
+        pending, queued = sorted((self._order[name], name) for name in names), set(names)
+        while pending:
+            _, name = heappop(pending)
+            seen, saved = self._seen[name], saved + self.price(name) * (name in before[0])
+            self._update(name)
+            saved -= self.price(name) * (name in self.nodes)
+            for user in self._users[name] if self._seen[name] != seen else ():
+                if user not in queued:
+                    queued.add(user)
+                    heappush(pending, (self._order[user], user))
+        if saved <= 0:
+            self.nodes, self._own, self._seen = before
+        return saved > 0
+
+    def _update(self, name: str) -> None:
+        own = self._own[name] = steps(self._exprs[name], self._seen)
+        self._seen[name] = self._reads.get(name, own) if name in self.nodes else own

@@ -4,6 +4,8 @@ import math
 from typing import NamedTuple
 
 from compactgen.codegen.operations import apply
+from compactgen.codegen.program import Program
+from compactgen.codegen.tree import TEMPERATURE, Expr, Num, Op, Ref
 
 INF = math.inf
 
@@ -21,9 +23,34 @@ class Interval(NamedTuple):
     def largest(self) -> float:
         return max(-self.low, self.high)
 
+    def within(self, low: float, high: float) -> "Interval":
+        return Interval(max(self.low, low), min(self.high, high))
+
 
 ANY = Interval()
+_KELVIN, _USUAL_KELVIN = Interval(1.0, 5000.0), Interval(200.0, 500.0)
 _RISING = {"exp", "softplus", "sqrt", "ln", "log1p", "atan", "sinh", "tanh", "asinh", "atanh"}
+
+
+class Ranges:
+    """What can be proved of a program's values, or is promised by its equations."""
+
+    def __init__(self, program: Program, nominal: bool = False) -> None:
+        """`nominal` holds only for the card's own values, at usual temperatures."""
+        self.known = {p.name: Interval(*((p.default,) * 2 if nominal else p.range)) for p in program.parameters}
+        self.known[TEMPERATURE.name] = _USUAL_KELVIN if nominal else _KELVIN
+        for assign in program.assigns:
+            self.known[assign.name] = self.of(assign.expr).within(*assign.range)
+
+    def of(self, expr: Expr) -> Interval:
+        match expr:
+            case Num(value):
+                return Interval(value, value)
+            case Ref(name):
+                return self.known[name]
+            case Op(name, args):
+                return bounds(name, *map(self.of, args), square=args[0] == args[-1])
+        return ANY
 
 
 def bounds(name: str, *args: Interval, square: bool = False) -> Interval:
@@ -65,9 +92,13 @@ def _bounds(name: str, args: tuple[Interval, ...], square: bool) -> tuple[float,
             return 0, a.largest
         case "smooth_max":
             return max(a.low, args[1].low), max(a.high, args[1].high) + b.largest
-        case "min":
+        case "ramp":
+            return 0, 2 * max(a.high, 0) + b.largest
+        case "uramp":
+            return max(a.low, 0), max(a.high, 0)
+        case "min" | "at_most":
             return min(a.low, b.low), min(a.high, b.high)
-        case "max":
+        case "max" | "at_least":
             return max(a.low, b.low), max(a.high, b.high)
         case "?":
             return min(args[1].low, b.low), max(args[1].high, b.high)

@@ -1,0 +1,116 @@
+"""Each family's generated files in a ring oscillator, against PSP 103 and BSIM4 in the same simulator."""
+
+import math
+import statistics
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from commands import judged
+from rings import STEPS_A_PERIOD, Pair, in_ngspice, in_vacask
+
+from compactgen.files import write_all
+from compactgen.generate import generate
+from compactgen.models.card_file import load_card
+from compactgen.models.families import model_of
+from compactgen.simulators.vacask import Vacask
+
+MODELS = Path(__file__).parent.parent / "models_out"
+STAGES, PERIODS = 31, 2
+PLANAR = ("w=1u l=130n", "w=2u l=130n")
+# The cards, the sizes, the supply and the load. A family that ships one polarity is paired with its mirror image.
+FAMILIES = {
+    "sg13": (("sg13_nmos", "sg13_pmos"), PLANAR, 1.2, 2e-15),
+    "ballistic": (("ballistic_nmos", "ballistic_nmos"), ("", ""), 1.0, 2e-15),
+    "stacked": (("stacked_pmos", "stacked_pmos"), ("", ""), 1.2, 1e-16),
+    "vnwfet": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
+}
+PSP = 'load "psp103v4.osdi"\nmodel nm psp103va type=1 {0}\nmodel pm psp103va type=-1 {0}'
+BSIM4 = 'load "bsim4v8.osdi"\nmodel nm bsim4 type=1\nmodel pm bsim4 type=-1'
+NATIVE = ".model nm nmos level=54 version=4.8\n.model pm pmos level=54 version=4.8"
+
+
+def pairs(folder):
+    """For VACASK, and for ngspice. The peers have their default parameters."""
+    sized = (f"nm {PLANAR[0]}", f"pm {PLANAR[1]}")
+    compiled = [
+        Pair("PSP 103", PSP.format(""), sized),
+        Pair("PSP 103, junctions and GIDL on", PSP.format("swjuncap=3 swgidl=1"), sized),
+        Pair("BSIM4", BSIM4, sized, vdd=1.8),
+    ]
+    subcircuits = [Pair("BSIM4, native", NATIVE, tuple(f"m{instance}" for instance in sized), vdd=1.8)]
+    for family, (cards, sizes, vdd, load) in FAMILIES.items():
+        names = [f"{family}_{polarity}" for polarity in "np"]
+        for name, shipped in zip(names, cards, strict=True):
+            card = load_card(path := MODELS / shipped / f"{shipped}.toml")
+            write_all(folder, generate(model_of(card, path, None), replace(card, name=name, polarity=name[-1])))
+            Vacask.find().compile(folder / f"{name}.va")
+        loads = "\n".join(f'load "{name}.osdi"\nmodel {name[-1]}m {name}' for name in names)
+        compiled.append(Pair(family, loads, (f"nm {sizes[0]}", f"pm {sizes[1]}"), vdd, load))
+        includes = "\n".join(f".include {name}.lib" for name in names)
+        subcircuits.append(Pair(family, includes, (f"x{names[0]} {sizes[0]}", f"x{names[1]} {sizes[1]}"), vdd, load))
+    return compiled, subcircuits
+
+
+def period_of(simulate, pair, folder):
+    stop = 1e-9
+    while math.isnan(period := simulate(pair, STAGES, stop, stop / 400, folder).period):
+        if (stop := 4 * stop) > 1e-5:
+            sys.exit(f"the ring of {pair.name} does not oscillate")
+    return period
+
+
+def race(title, runs, rounds):
+    """Each round runs every entry once, so that all meet the same state of the machine."""
+    timings = {name: [] for name in runs}
+    for _ in range(rounds):
+        for name, once in runs.items():
+            timings[name].append(once())
+    print(f"\n{title:32} µs: devices     all   iterations a step   seconds")
+    for name, found in timings.items():
+        figures = [statistics.median(getattr(timing, field) for timing in found) for field in FIELDS]
+        print("{:32}{:12.2f}{:8.2f}{:20.2f}{:10.3f}".format(name, *figures))
+    return timings
+
+
+FIELDS = ("evaluation", "iteration", "iterations_a_step", "seconds")
+
+
+def ratio(timings, name, peer, field):
+    """The median, over the rounds, of the ratio within a round."""
+    both = zip(timings[name], timings[peer], strict=True)
+    return statistics.median(getattr(ours, field) / getattr(theirs, field) for ours, theirs in both)
+
+
+def ring(simulate, pair, period, folder, stages=STAGES, periods=PERIODS):
+    return lambda: simulate(pair, stages, periods * period, period / STEPS_A_PERIOD, folder)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        compiled, subcircuits = pairs(folder := Path(name))
+        periods = {pair.name: period_of(in_vacask, pair, folder) for pair in compiled}
+        periods[subcircuits[0].name] = period_of(in_ngspice, subcircuits[0], folder)
+        runs = {pair.name: ring(in_vacask, pair, periods[pair.name], folder) for pair in compiled}
+        sg13 = next(pair for pair in compiled if pair.name == "sg13")
+        runs["sg13, 1,001 stages"] = ring(in_vacask, sg13, periods["sg13"], folder, 1001, 0.5)
+        fast = race("Verilog-A in VACASK", runs, 15)
+        runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits}
+        portable = race("Subcircuits in ngspice", runs, 3)
+    print()
+    met = [judged("sg13, speed over BSIM4", ratio(fast, "BSIM4", "sg13", "evaluation"), 2, "x", least=True)]
+    for family in FAMILIES:
+        speed, target = ratio(fast, "PSP 103", family, "evaluation"), 5 if family == "sg13" else 2.5
+        met.append(judged(f"{family}, speed over PSP", speed, target, "x", least=True))
+        steps = ratio(fast, family, "PSP 103", "iterations_a_step")
+        met.append(judged(f"{family}, iterations a step over PSP's", steps, 1.2, "x"))
+    met.append(judged("sg13, 1,001 stages over 31", ratio(fast, "sg13, 1,001 stages", "sg13", "iteration"), 1.5, "x"))
+    met.append(
+        judged("sg13 subcircuit, cost over BSIM4", ratio(portable, "sg13", "BSIM4, native", "iteration"), 25, "x")
+    )
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()
