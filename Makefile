@@ -17,9 +17,7 @@ lint: $(VENV)/installed
 	$(BIN)/lint-imports
 
 bench: $(VENV)/installed simulators
-	$(BIN)/python benchmarks/commands.py
-	$(BIN)/python benchmarks/aging.py
-	$(BIN)/python benchmarks/sweep.py
+	status=0; for name in models commands aging sweep; do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 # Generate the shipped files again from their cards.
 models: $(VENV)/installed

@@ -59,8 +59,13 @@ def main():
         sys.exit("Set COMPACTGEN_DATA to the folder of public measurements; see docs/development.md")
     nmos = Path(os.environ["COMPACTGEN_DATA"]).resolve() / "sg13g2" / "nmos"
     met = [judged("--help", measure(["--help"], 9)[0], 0.3, "s")]
-    seconds, megabytes = measure(["build", *nmos.glob("*W10u0_L0u13*dc_idv[gd]~300K.mdm"), "--name", "dut"], 3)
-    met += [judged("build, one device", seconds, 10, "s"), judged("build, one device", megabytes, 500, "MB")]
+    one = ["build", *nmos.glob("*W10u0_L0u13*dc_idv[gd]~300K.mdm"), "--name", "dut"]
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["COMPACTGEN_CACHE"] = cache
+        seconds, megabytes = measure(one, 1)
+        met += [judged("build, one device", seconds, 10, "s"), judged("build, one device", megabytes, 500, "MB")]
+        met.append(judged("build, one device, warm cache", measure(one, 5)[0], 5, "s"))
+    os.environ["COMPACTGEN_CACHE"] = "off"
     lengths = sorted(nmos.glob("*W10u0*dc_idv[gd]*~300K.mdm"))
     seconds, megabytes = measure(["build", *lengths], 1)
     met += [judged("build, ten lengths", seconds, 60, "s"), judged("build, ten lengths", megabytes, 1000, "MB")]

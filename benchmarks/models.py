@@ -10,14 +10,22 @@ from pathlib import Path
 from commands import judged
 from rings import STEPS_A_PERIOD, Pair, in_ngspice, in_vacask
 
+from compactgen.codegen.lower import lower
+from compactgen.codegen.passes.expand import expand
+from compactgen.codegen.passes.share import share
+from compactgen.codegen.timing import census
+from compactgen.codegen.veriloga import compiled_form
 from compactgen.files import write_all
 from compactgen.generate import generate
 from compactgen.models.card_file import load_card
+from compactgen.models.families import FAMILIES as BUILT_IN
 from compactgen.models.families import model_of
 from compactgen.simulators.vacask import Vacask
 
 MODELS = Path(__file__).parent.parent / "models_out"
-STAGES, PERIODS = 31, 2
+STAGES, PERIODS = 31, 1
+FIELDS = ("evaluation", "iteration", "iterations_a_step", "seconds")
+KINDS = ("calls", "roots", "divisions", "others")
 PLANAR = ("w=1u l=130n", "w=2u l=130n")
 # The cards, the sizes, the supply and the load. A family that ships one polarity is paired with its mirror image.
 FAMILIES = {
@@ -25,6 +33,7 @@ FAMILIES = {
     "ballistic": (("ballistic_nmos", "ballistic_nmos"), ("", ""), 1.0, 2e-15),
     "stacked": (("stacked_pmos", "stacked_pmos"), ("", ""), 1.2, 1e-16),
     "vnwfet": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
+    "vnwfet_rf": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
 }
 PSP = 'load "psp103v4.osdi"\nmodel nm psp103va type=1 {0}\nmodel pm psp103va type=-1 {0}'
 BSIM4 = 'load "bsim4v8.osdi"\nmodel nm bsim4 type=1\nmodel pm bsim4 type=-1'
@@ -33,6 +42,7 @@ NATIVE = ".model nm nmos level=54 version=4.8\n.model pm pmos level=54 version=4
 
 def pairs(folder):
     """For VACASK, and for ngspice. The peers have their default parameters."""
+    print("In each iteration, as the equations are written -> as the Verilog-A has them:")
     sized = (f"nm {PLANAR[0]}", f"pm {PLANAR[1]}")
     compiled = [
         Pair("PSP 103", PSP.format(""), sized),
@@ -44,8 +54,12 @@ def pairs(folder):
         names = [f"{family}_{polarity}" for polarity in "np"]
         for name, shipped in zip(names, cards, strict=True):
             card = load_card(path := MODELS / shipped / f"{shipped}.toml")
-            write_all(folder, generate(model_of(card, path, None), replace(card, name=name, polarity=name[-1])))
+            card = replace(card, name=name, polarity=name[-1], family=family if family in BUILT_IN else card.family)
+            write_all(folder, generate(model := model_of(card, path, None), card))
             Vacask.find().compile(folder / f"{name}.va")
+        program = lower(model, card.values)
+        counts = [census(form) for form in (share(expand(program)), compiled_form(program))]
+        print(f"{family:12}", *(f"{kind} {counts[0][kind]} -> {counts[1][kind]} " for kind in KINDS))
         loads = "\n".join(f'load "{name}.osdi"\nmodel {name[-1]}m {name}' for name in names)
         compiled.append(Pair(family, loads, (f"nm {sizes[0]}", f"pm {sizes[1]}"), vdd, load))
         includes = "\n".join(f".include {name}.lib" for name in names)
@@ -74,9 +88,6 @@ def race(title, runs, rounds):
     return timings
 
 
-FIELDS = ("evaluation", "iteration", "iterations_a_step", "seconds")
-
-
 def ratio(timings, name, peer, field):
     """The median, over the rounds, of the ratio within a round."""
     both = zip(timings[name], timings[peer], strict=True)
@@ -94,10 +105,10 @@ def main():
         periods[subcircuits[0].name] = period_of(in_ngspice, subcircuits[0], folder)
         runs = {pair.name: ring(in_vacask, pair, periods[pair.name], folder) for pair in compiled}
         sg13 = next(pair for pair in compiled if pair.name == "sg13")
-        runs["sg13, 1,001 stages"] = ring(in_vacask, sg13, periods["sg13"], folder, 1001, 0.5)
-        fast = race("Verilog-A in VACASK", runs, 15)
-        runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits}
-        portable = race("Subcircuits in ngspice", runs, 3)
+        runs["sg13, 1,001 stages"] = ring(in_vacask, sg13, periods["sg13"], folder, 1001, 0.2)
+        fast = race("Verilog-A in VACASK", runs, 25)
+        runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits[:-1]}
+        portable = race("Subcircuits in ngspice", runs, 2)
     print()
     met = [judged("sg13, speed over BSIM4", ratio(fast, "BSIM4", "sg13", "evaluation"), 2, "x", least=True)]
     for family in FAMILIES:

@@ -25,3 +25,5 @@ def main() -> None:
     except (InputError, SimulationError, Unavailable) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()

@@ -36,7 +36,8 @@ class Axis:
 
     def value(self, position: float) -> float:
         value = np.exp(position) if self.parameter.positive else position * self.parameter.scale
-        return float(np.clip(value, *self.parameter.range))
+        low, high = self.parameter.range
+        return min(max(float(value), low), high)
 
     def slope(self, value: float) -> float:
         return value if self.parameter.positive else self.parameter.scale
