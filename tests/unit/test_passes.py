@@ -24,7 +24,7 @@ def counted(current):
     ("current", "expected"),
     [
         (lambda m, v, p: v / p / m.temperature, {"others": 1}),
-        (lambda m, v, p: m.let("a", sp.exp(v) + 1) + m.let("b", sp.exp(v) + p), {"calls": 1, "others": 3}),
+        (lambda m, v, p: m.let("x", sp.exp(v) + 1) + m.let("y", sp.exp(v) + p), {"calls": 1, "others": 3}),
         (lambda m, v, p: (1 + v**2) ** 0.125, {"roots": 3, "others": 2}),
         (lambda m, v, p: v / (v + v * m.v("g", "s")), {"divisions": 1, "others": 1}),
         (lambda m, v, p: smooth_max(2 * p * v, 0, 1), {"roots": 1, "others": 4}),
