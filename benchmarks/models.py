@@ -25,7 +25,7 @@ from compactgen.simulators.vacask import Vacask
 MODELS = Path(__file__).parent.parent / "models_out"
 STAGES, PERIODS = 31, 1
 FIELDS = ("evaluation", "iteration", "iterations_a_step", "seconds")
-KINDS = ("calls", "roots", "divisions", "others")
+KINDS = ("powers", "calls", "roots", "divisions", "others")
 PLANAR = ("w=1u l=130n", "w=2u l=130n")
 # The cards, the sizes, the supply and the load. A family that ships one polarity is paired with its mirror image.
 FAMILIES = {

@@ -1,6 +1,7 @@
 """compactgen: from transistor measurements to verified Verilog-A and SPICE models.
 
-The names in `__all__` are the public API: the modelling language. The subpackages are internal.
+The names in `__all__` are the public API: the modelling language, and `read`, `fit` and `build`.
+The subpackages are internal.
 """
 
 from importlib import import_module
@@ -9,9 +10,12 @@ from typing import TYPE_CHECKING, Any
 from compactgen.errors import InputError, ModelError
 
 if TYPE_CHECKING:
+    from compactgen.api import build, fit, read
     from compactgen.symbolic import (
+        Damage,
         Estimates,
         Model,
+        Stress,
         add_fixture,
         add_self_heating,
         log1p,
@@ -30,7 +34,10 @@ __all__ = [
     "Stress",
     "add_fixture",
     "add_self_heating",
+    "build",
+    "fit",
     "log1p",
+    "read",
     "smooth_abs",
     "smooth_max",
     "softplus",
@@ -38,7 +45,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load the language on first use: SymPy takes longer to import than `--help` may take."""
+    """Load each on first use: SymPy takes longer to import than `--help` may take."""
     if name in __all__:
-        return getattr(import_module("compactgen.symbolic"), name)
+        return getattr(
+            import_module("compactgen.api" if name in ("build", "fit", "read") else "compactgen.symbolic"), name
+        )
     raise AttributeError(f"module 'compactgen' has no attribute {name!r}")

@@ -2,35 +2,59 @@
 
 import codecs
 import os
-from collections.abc import Mapping
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
+from compactgen import limits
 from compactgen.errors import InputError
 
+_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
-def read_bytes(path: Path) -> bytes:
+
+def read_bytes(path: Path, most: int | None = limits.FILE_BYTES) -> bytes:
     try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        with path.open("rb") as file:
+            if most is None:
+                return file.read()
+            # A pipe or a device tells no size.
+            size = os.fstat(file.fileno()).st_size
+            if size <= most and len(content := file.read(size + 1 if size else most + 1)) <= most:
+                return content
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    raise InputError(f"{path}: is larger than {most // 2**20} MB, which is the most that is read")
+
+
+def encoding_of(content: bytes) -> str:
+    """By its byte-order mark or its zero bytes; else UTF-8 if it is valid as that; else Windows-1252."""
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return name
+    head = content[:2000]
+    for start, name in enumerate(("utf-16-be", "utf-16-le")):
+        if len(head) > 3 and head[start::2].count(0) > 0.4 * len(head) and not head[1 - start :: 2].count(0) > 4:
+            return name
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Text by its byte-order mark, else UTF-8, else Windows-1252; with newlines made `\\n`."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+    """With newlines made `\\n`."""
+    text = content.decode(encoding_of(content), errors="replace").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file, or is UTF-16 without a byte-order mark")
+        raise InputError(f"{path}: is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path)
+def read_text(path: Path, most: int | None = limits.FILE_BYTES) -> str:
+    return decode(read_bytes(path, most), path)
 
 
 def check_folder(folder: Path) -> None:
@@ -50,8 +74,9 @@ def write_all(folder: Path, contents: Mapping[str, str]) -> list[Path]:
             if target.is_dir():
                 raise InputError(f"{target}: cannot be written: it is a folder")
             temporary.write_text(contents[target.name], encoding="utf-8", errors="replace", newline="\n")
-        for target, temporary in staged.items():
-            temporary.replace(target)
+        with _uninterrupted():
+            for target, temporary in staged.items():
+                temporary.replace(target)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     finally:
@@ -59,3 +84,20 @@ def write_all(folder: Path, contents: Mapping[str, str]) -> list[Path]:
             if os.path.exists(temporary):
                 temporary.unlink()
     return list(staged)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and `kill` wait, so that a folder never holds some files of one run and some of another."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    arrived: list[int] = []
+    handlers = {s: signal.signal(s, lambda number, _: arrived.append(number)) for s in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if arrived:
+            signal.raise_signal(arrived[0])

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from compactgen import limits
 from compactgen.errors import InputError, nearest
 from compactgen.files import read_text
-from compactgen.units import parse_number
+from compactgen.units import parse_number, parse_temperature
 
 T = TypeVar("T")
 _KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", list: "a list", dict: "a table"}
+_PATH = re.compile(r'^[ \t]*(?:path|cards|netlist)[ \t]*=[ \t]*[\["].*', re.MULTILINE)
+
+
+def _with_slashes(line: re.Match[str]) -> str:
+    """In a path pasted from Windows, as in "data\\new.csv", a backslash is not meant as an escape."""
+    return re.sub(r'\\\\|\\(?!"|u[0-9a-fA-F]{4})', lambda found: found[0] if len(found[0]) > 1 else "/", line[0])
 
 
 class Section:
@@ -23,9 +31,10 @@ class Section:
     @classmethod
     def load(cls, path: Path, what: str) -> Section:
         try:
-            return cls(path, "", tomllib.loads(read_text(path)))
+            return cls(path, "", tomllib.loads(_PATH.sub(_with_slashes, read_text(path, limits.SETTINGS_BYTES))))
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: is not {what} in TOML: {error}") from None
+            cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+            raise InputError(f"{path}: is not {what} in TOML: {cause}") from None
 
     def numbers(self, key: str) -> dict[str, float]:
         section = self.section(key)
@@ -66,11 +75,17 @@ class Section:
         """A number, or text with a SPICE suffix."""
         return self._number(key, self.raw(key))
 
+    def series(self, key: str) -> list[float]:
+        return [self._number(key, value) for value in self.get(key, list)]
+
     def span(self, key: str) -> tuple[float, float]:
-        ends = [self._number(key, value) for value in self.get(key, list)]
+        ends = self.series(key)
         if len(ends) != 2 or ends[0] > ends[1]:
             raise self.error(key, "must be two numbers, the lower one first")
         return ends[0], ends[1]
+
+    def is_list(self, key: str) -> bool:
+        return isinstance(self._content.get(key), list)
 
     def is_section(self, key: str) -> bool:
         return isinstance(self._content.get(key), dict)
@@ -86,7 +101,9 @@ class Section:
 
     def _number(self, key: str, value: object) -> float:
         try:
-            number = value if type(value) is float else parse_number(str(value))
+            number = (
+                value if type(value) is float else (parse_temperature if key == "temp" else parse_number)(str(value))
+            )
         except ValueError:
             number = math.nan
         if not math.isfinite(number):

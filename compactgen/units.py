@@ -26,6 +26,12 @@ def parse_number(text: str) -> float:
     raise ValueError(f"{text!r} is not a number; write it like 1.2, 1.3e-7 or 130n")
 
 
+def parse_temperature(text: str) -> float:
+    """In °C, from `27`, `27C` or `300K`. Raises ValueError."""
+    number, unit = re.sub(r"\s*°?([CK]?)\s*$", r"|\1", text, count=1, flags=re.IGNORECASE).rsplit("|", 1)
+    return round(parse_number(number) - ZERO_CELSIUS, 9) if unit.upper() == "K" else parse_number(number)
+
+
 def parse_duration(text: str) -> float:
     """In seconds. Raises ValueError."""
     if not (match := _DURATION.fullmatch(text.lower())):

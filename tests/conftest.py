@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 
+import compactgen
 from compactgen.errors import Unavailable
 from compactgen.models.families import load_model
 from compactgen.simulators.ngspice import Ngspice
@@ -41,6 +42,17 @@ def measurements():
     if not folder or not Path(folder, "sg13g2").is_dir():
         missing("COMPACTGEN_DATA does not name the folder of public measurements; see docs/development.md")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Text or bytes, saved to a file and read as a user would."""
+
+    def read(content, name="file.txt", **options):
+        (path := tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return compactgen.read(path, **options)
+
+    return read
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compactgen.cli import console
-from compactgen.cli.options import Shared
 from compactgen.data import Table
+from compactgen.data.layout import Layout
 from compactgen.data.study import gather_study
 from compactgen.extract.points import sizes_only
 from compactgen.extract.result import Extraction
@@ -16,6 +16,7 @@ from compactgen.extract.screening import Dataset, screen
 from compactgen.files import check_folder, write_all
 from compactgen.report.summary import finite
 from compactgen.report.tables import tabulate
+from compactgen.request import Request
 from compactgen.symbolic import Model
 
 if TYPE_CHECKING:
@@ -35,12 +36,12 @@ def on_currents(method: Callable[[Dataset], Extraction], sizes: Model | None = N
     return screened
 
 
-def run(name: str, method: Method, files: Sequence[Path], shared: Shared, as_json: bool, folder: Path | None) -> None:
+def run(name: str, method: Method, files: Sequence[Path], asked: Request, as_json: bool, folder: Path | None) -> None:
     if folder is not None:
         check_folder(folder)
     study = gather_study(files)
-    tables = study.read(shared.conditions)
-    result = method(tables, shared.polarity or study.polarity)
+    tables = study.read(asked.conditions, Layout.of(asked))
+    result = method(tables, asked.polarity or study.polarity)
     deliver(name, replace(result, notes=result.notes + console.file_notes(tables)), tables, as_json, folder)
 
 

@@ -6,34 +6,35 @@ from pathlib import Path
 
 import numpy as np
 
-from compactgen.cli.options import Shared
 from compactgen.data import Table, read_table
 from compactgen.data.columns import unit_of
+from compactgen.data.layout import Layout
 from compactgen.errors import InputError
+from compactgen.extract.points import sizes_only
+from compactgen.extract.screening import screen
+from compactgen.extract.understood import check_whole, understood
+from compactgen.request import Request
 from compactgen.units import engineering
 
 
-def inspect(path: Path, as_csv: bool, shared: Shared) -> None:
-    table = read_table(path, shared.conditions)
-    if "id" in table.columns:
-        table.require("vg", "vd")
+def inspect(path: Path, as_csv: bool, asked: Request) -> None:
+    table = read_table(path, asked.conditions, layout=Layout.of(asked))
+    check_whole(table)
     if not as_csv:
-        _summary(table, shared)
+        _summary(table, asked)
         return
-    columns = table.columns | {name: np.full(len(table), value) for name, value in table.conditions.items()}
+    columns = understood(table, asked.polarity)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     if table.synthetic:
         table.notes.append("the data is synthetic")
     # A spreadsheet would run a heading that starts like a formula.
     writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in columns)
-    writer.writerows(
-        [f"{value:.15g}" for value in row] for row in (np.column_stack(list(columns.values())) + 0.0).tolist()
-    )
+    np.savetxt(sys.stdout, np.column_stack(list(columns.values())) + 0.0, "%.15g", ",")
     for text in table.notes:
         print(f"note: {text}", file=sys.stderr)
 
 
-def _summary(table: Table, shared: Shared) -> None:
+def _summary(table: Table, asked: Request) -> None:
     print(f"{table.path}: {table.format}, {len(table)} {'synthetic ' * table.synthetic}points")
     for name, value in table.conditions.items():
         print(f"  {name:9} {engineering(value, 'm') if name in ('w', 'l') else f'{value:g}'}{' °C' * (name == 'temp')}")
@@ -45,24 +46,21 @@ def _summary(table: Table, shared: Shared) -> None:
         else:
             print(f"  {name:9} {', '.join(f'{level:g}' for level in levels) or 'empty'}{unit}")
     if "id" in table.columns:
-        _screening(table, shared)
+        _screening(table, asked)
     elif table.polarity:
         print(f"  polarity  {table.polarity}")
     for text in table.notes:
         print(f"Note: {text}")
 
 
-def _screening(table: Table, shared: Shared) -> None:
+def _screening(table: Table, asked: Request) -> None:
     """What a fit would make of the points."""
-    from compactgen.extract.points import sizes_only
-    from compactgen.extract.screening import screen
-
     try:
-        data = screen([table], sizes_only(), shared.polarity)
+        data = screen([table], sizes_only(), asked.polarity)
     except InputError as error:
         table.notes.append(f"a fit would stop: {error}")
         return
-    source = "as given" if shared.polarity else "as stated" if table.polarity else "from the curves"
+    source = "as given" if asked.polarity else "as stated" if table.polarity else "from the curves"
     print(f"  polarity  {data.polarity}, {source}")
     if data.floor.any():
         print(f"Noise floor: {engineering(data.floor.max(), 'A')}")

@@ -1,14 +1,19 @@
 """The options that commands share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from compactgen.errors import InputError
-from compactgen.units import parse_number
+from compactgen.request import Request, number, request
+
+Command = Callable[..., None]
 
 
 class Polarity(StrEnum):
@@ -27,57 +32,63 @@ class Deembedding(StrEnum):
     distributed = "distributed"
 
 
-def _text(flag: str, metavar: str, help: str) -> object:
-    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+def option(flags: str, metavar: str, help: str) -> object:
+    return typer.Option(*flags.split(), metavar=metavar, help=help, show_default=False)
 
 
-Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Measurements (IC-CAP MDM or CSV), or a study file.")
-]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Measurements, or a study file.")]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
-Family = Annotated[
-    str | None, _text("--model", "FAMILY", "fet (the default), ballistic, stacked, vnwfet, ssec, or path.py:object.")
-]
-Name = Annotated[str | None, _text("--name", "NAME", "Of the card, the module and the subcircuit.")]
-Kind = Annotated[
-    Polarity | None, typer.Option("--polarity", case_sensitive=False, help="By default, from the files or curves.")
-]
-Width = Annotated[str | None, _text("--w", "METRES", "Channel width, where a file states none, as in 10u.")]
-Length = Annotated[str | None, _text("--l", "METRES", "Channel length, where a file states none, as in 130n.")]
-Temp = Annotated[str | None, _text("--temp", "CELSIUS", "Temperature, where a file states none.")]
-Gate = Annotated[str | None, _text("--vg", "VOLTS", "Gate voltage, where a file states none.")]
-Drain = Annotated[str | None, _text("--vd", "VOLTS", "Drain voltage, where a file states none.")]
-Body = Annotated[str | None, _text("--vb", "VOLTS", "Body voltage, where a file states none.")]
-Settings = Annotated[list[str] | None, _text("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")]
-Start = Annotated[list[Path] | None, _text("--start", "JSON", "Start parameters from the result of 'extract'.")]
-Pin = Annotated[list[Path] | None, _text("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
-Fin = Annotated[str | None, _text("--wfin", "METRES", "Top width of a stacked wire, where a file states none.")]
-Film = Annotated[str | None, _text("--tsi", "METRES", "Thickness of a stacked wire, where a file states none.")]
-Diameter = Annotated[str | None, _text("--diam", "METRES", "Diameter of a vertical wire, where a file states none.")]
-Wires = Annotated[str | None, _text("--nnw", "COUNT", "Vertical wires in parallel, where a file states none.")]
-Open = Annotated[Path | None, _text("--open", "FILE", "S-parameters of the open dummy.")]
-Short = Annotated[Path | None, _text("--short", "FILE", "S-parameters of the short dummy.")]
-Bias = Annotated[int | None, _text("--bias", "N", "Which bias of a file of S-parameters, counted from 1.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, in SI units.")]
+Page = Annotated[Path | None, option("-o --output", "DIR", "Write METHOD.html and METHOD.json here.")]
+Start = Annotated[list[Path] | None, option("--start", "JSON", "Start parameters from the result of 'extract'.")]
+Pin = Annotated[list[Path] | None, option("--pin", "JSON", "Hold parameters at the result of 'extract'.")]
+Open = Annotated[Path | None, option("--open", "FILE", "S-parameters of the open dummy.")]
+Short = Annotated[Path | None, option("--short", "FILE", "S-parameters of the short dummy.")]
+Bias = Annotated[int | None, option("--bias", "N", "Which bias of a file of S-parameters, counted from 1.")]
 Interpolate = Annotated[bool, typer.Option("--interpolate", help="Allow dummies on another frequency grid.")]
-Laws = Annotated[list[str] | None, _text("--law", "PATH.py:FUNCTION", "An aging law of your own that a card names.")]
-Eot = Annotated[str | None, _text("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")]
-Cox = Annotated[str | None, _text("--cox", "F/M2", "Or the oxide capacitance per area.")]
+Cox = Annotated[str | None, option("--cox", "F/M2", "The oxide capacitance per area, in place of --eot.")]
 MaxOn = Annotated[float, typer.Option("--max-on-error", min=0, metavar="SHARE", help="The largest that passes.")]
 MaxLog = Annotated[float, typer.Option("--max-log-error", min=0, metavar="DECADES", help="The largest that passes.")]
-_SIZES = ("w", "l", "wfin", "tsi", "diam")
-MAX_ON, MAX_LOG = 0.10, 0.20
 
-
-@dataclass(frozen=True)
-class Shared:
-    """The shared options, parsed."""
-
-    model: str | None
-    name: str | None
-    polarity: str | None
-    settings: dict[str, float]
-    conditions: dict[str, float]
-    laws: tuple[str, ...] = ()
+_CONDITIONS = {
+    "w": ("METRES", "Channel width (as in 10u)"),
+    "l": ("METRES", "Channel length (as in 130n)"),
+    "temp": ("CELSIUS", "Temperature (as in 85, or 300K)"),
+    "vg": ("VOLTS", "Gate voltage"),
+    "vd": ("VOLTS", "Drain voltage (as in 50m, or 50m/1.2 for two curves)"),
+    "vs": ("VOLTS", "Source voltage"),
+    "vb": ("VOLTS", "Body voltage"),
+    "wfin": ("METRES", "Top width of a stacked wire"),
+    "tsi": ("METRES", "Thickness of a stacked wire"),
+    "ngaa": ("COUNT", "Gate-all-around wires in a stack"),
+    "diam": ("METRES", "Diameter of a vertical wire"),
+    "nnw": ("COUNT", "Vertical wires in parallel"),
+}
+# The options that make up a `Request`.
+_ASKED: dict[str, object] = {
+    "model": Annotated[
+        str | None,
+        option(
+            "--model", "FAMILY", "fet (the default), ballistic, stacked, vnwfet, vnwfet_rf, ssec, or path.py:object."
+        ),
+    ],
+    "name": Annotated[str | None, option("--name", "NAME", "Of the card, the module and the subcircuit.")],
+    "polarity": Annotated[
+        Polarity | None, typer.Option("--polarity", case_sensitive=False, help="By default, from the files or curves.")
+    ],
+    "set": Annotated[list[str] | None, option("--set", "KEY=VALUE", "Hold a parameter at a value. May be repeated.")],
+    "eot": Annotated[str | None, option("--eot", "METRES", "Equivalent oxide thickness, as in 1.2n.")],
+    "law": Annotated[list[str] | None, option("--law", "PATH.py:FUNCTION", "Your own aging law, which a card names.")],
+    "column": Annotated[
+        list[str] | None, option("--column", "NAME=HEADING", "Which column is which, as in id=I2. May be repeated.")
+    ],
+    "sheet": Annotated[str | None, option("--sheet", "NAME|N", "Read only this sheet, record or plot.")],
+} | {
+    name: Annotated[str | None, option(f"--{name}", metavar, f"{meaning}, where a file states none.")]
+    for name, (metavar, meaning) in _CONDITIONS.items()
+}
+READING = ("polarity", "w", "l", "temp", "vg", "vd", "vs", "vb", "column", "sheet")
+WIRES = ("wfin", "tsi", "ngaa", "diam", "nnw")
 
 
 @dataclass(frozen=True)
@@ -90,28 +101,44 @@ class Dummies:
     bias: int | None = None
 
 
-def parse(
-    model: str | None = None,
-    name: str | None = None,
-    polarity: Polarity | None = None,
-    settings: list[str] | None = None,
-    eot: str | None = None,
-    **conditions: str | None,
-) -> Shared:
-    pairs = {} if eot is None else {"cox": oxide(eot, None)}
-    for setting in settings or []:
-        key, mark, value = setting.partition("=")
-        if not mark:
-            raise InputError(f"--set {setting}: must be key=value, as in --set cox=0.0138")
-        pairs[key.strip().lower()] = number(f"--set {key}", value)
-    given = {key: number(f"--{key}", text) for key, text in conditions.items() if text is not None}
-    for key, lowest in (dict.fromkeys(_SIZES, 0.0) | {"temp": -273.15}).items():
-        if given.get(key, 1) <= lowest:
-            raise InputError(f"--{key} {conditions[key]}: must be above {lowest:g}")
-    for key in _SIZES:
-        if given.get(key, 0) >= 1:
-            raise InputError(f"--{key} {conditions[key]}: is in metres; did you mean {conditions[key]}u?")
-    return Shared(model, name, polarity.value if polarity else None, pairs, given)
+def asking(*names: str) -> Callable[[Command], Command]:
+    """Give a command these shared options, in the place of its parameter `asked`, which receives them parsed."""
+    shared = [Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=_ASKED[name]) for name in names]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def parsed(**given: Any) -> None:
+            asked = _parse({name: value for name in names if (value := given.pop(name)) is not None})
+            command(**given, asked=asked)
+
+        own = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in signature(command).parameters.values()]
+        parsed.__signature__ = Signature([p for o in own for p in (shared if o.name == "asked" else [o])])  # type: ignore[attr-defined]
+        return parsed
+
+    return decorate
+
+
+def _parse(given: Mapping[str, Any]) -> Request:
+    asked = request(
+        given.get("model"),
+        given.get("name"),
+        given["polarity"].value if "polarity" in given else None,
+        _pairs("--set", given.get("set"), "cox=0.0138"),
+        _pairs("--column", given.get("column"), "id=I2"),
+        given.get("sheet"),
+        {key: text.split("/") if "/" in text else text for key, text in given.items() if key in _CONDITIONS},
+    )
+    eot = positive("--eot", given["eot"]) if "eot" in given else None
+    if eot is not None and eot > 1e-4:
+        raise InputError(f"--eot {given['eot']}: is in metres; did you mean {given['eot']}n?")
+    return replace(asked, laws=tuple(given.get("law", ())), eot=eot)
+
+
+def _pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    for text in texts or []:
+        if not text.partition("=")[2].strip():
+            raise InputError(f"{option} {text}: must be key=value, as in {option} {example}")
+    return {key.strip().lower(): value.strip() for key, _, value in (text.partition("=") for text in texts or [])}
 
 
 def refuse(job: str, **options: object) -> None:
@@ -119,13 +146,6 @@ def refuse(job: str, **options: object) -> None:
     for name, value in options.items():
         if value:
             raise InputError(f"--{name}: does not apply to {job}")
-
-
-def number(option: str, text: str) -> float:
-    try:
-        return parse_number(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 def positive(option: str, text: str) -> float:
@@ -138,7 +158,7 @@ def supply(text: str | None) -> float | None:
     return positive("--vdd", text.lstrip("-")) if text else None
 
 
-def oxide(eot: str | None, cox: str | None) -> float:
+def oxide(eot: float | None, cox: str | None) -> float:
     """The capacitance per area, from whichever of the two options is given."""
     from compactgen.models.silicon import OXIDE_PERMITTIVITY
 
@@ -146,6 +166,4 @@ def oxide(eot: str | None, cox: str | None) -> float:
         return positive("--cox", cox)
     if eot is None or cox is not None:
         raise InputError("the gate capacitance is needed: give one of --eot and --cox, as in --eot 1.2n")
-    if (thickness := positive("--eot", eot)) > 1e-4:
-        raise InputError(f"--eot {eot}: is in metres; did you mean {eot}n?")
-    return OXIDE_PERMITTIVITY / thickness
+    return OXIDE_PERMITTIVITY / eot

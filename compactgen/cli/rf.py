@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from compactgen.building import deliverables
 from compactgen.cli import console, extraction
 from compactgen.cli.options import Dummies
 from compactgen.errors import InputError
 from compactgen.extract import ssec
 from compactgen.files import check_folder, write_all
-from compactgen.generate import by_suffix, generate
 from compactgen.models.card import Card, check_card_name
-from compactgen.models.card_file import dump_card
 from compactgen.models.families import load_model
 from compactgen.report.summary import finite, shown_check
 from compactgen.rf.deembed import Deembedded, deembed
@@ -56,8 +55,8 @@ def build(files: Sequence[Path], dummies: Dummies, name: str, folder: Path) -> i
     for note in found.notes:
         console.note(f"note: {note}")
     print(f"Fitted 'ssec' to bias {result.values['bias']} of {len(found.measured)}. {measured.label}".strip())
-    written = {f"{name}.toml": dump_card(card)} | generate(model, card)
-    return _verified(card, by_suffix(model, card), measured, folder, written)
+    texts, written = deliverables(model, card)
+    return _verified(card, texts, measured, folder, written)
 
 
 def verify(card: Card, texts: Mapping[str, str], files: Sequence[Path], bias: int | None, folder: Path | None) -> int:

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
+from compactgen.building import deliverables
 from compactgen.cli import console
 from compactgen.files import check_folder, write_all
-from compactgen.generate import generate
-from compactgen.models.card_file import dump_card
 from compactgen.sweep.run import Options, run
 from compactgen.sweep.stored import devices_of_row, stored_files
 from compactgen.sweep.study import load_study
@@ -37,5 +36,5 @@ def sweep(path: Path, folder: Path, options: Options, model: str | None, laws: t
 def pick(results: Path, row: int, folder: Path, model: str | None, laws: tuple[str, ...]) -> None:
     files: dict[str, str] = {}
     for device in devices_of_row(results, row, model, laws):
-        files |= {f"{device.card.name}.toml": dump_card(device.card)} | generate(device.model, device.card)
+        files |= deliverables(device.model, device.card)[1]
     console.show_written(write_all(folder, files))

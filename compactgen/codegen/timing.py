@@ -28,9 +28,9 @@ def issue_time(expr: Expr) -> float:
 
 
 def census(program: Program) -> Counter[str]:
-    """The `calls`, `roots` and `divisions` that stand in the part that runs in every iteration."""
+    """The `powers`, other `calls`, `roots` and `divisions` that stand in the part that runs in every iteration."""
     stages = program.stages()
     exprs = [assign.expr for assign in program.assigns if stages[assign.name] == Stage.BIAS] + list(program.roots())
     parts = [part for expr in exprs for part in walk(expr) if isinstance(part, Op)]
-    kinds = {"sqrt": "roots", "/": "divisions"}
-    return Counter("calls" if is_call(part) else kinds.get(part.op, "others") for part in parts)
+    kinds = {"pow": "powers", "sqrt": "roots", "/": "divisions"}
+    return Counter(kinds.get(part.op, "calls" if is_call(part) else "others") for part in parts)

@@ -1,90 +1,109 @@
-"""Plain CSV and its kin: one row of headings, then a row a point."""
+"""CSV and its kin: text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
 
 import csv
-import math
+import io
 import re
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, zip_longest
+from typing import NamedTuple
 
-import numpy as np
-
-from compactgen.data.columns import is_known, split_heading, to_si
+from compactgen import limits
+from compactgen.data.blocks import Block
+from compactgen.data.cells import is_numeric
+from compactgen.data.columns import MEASURED
+from compactgen.data.grid import LONGEST_PREAMBLE, Grid, Row, unnamed
+from compactgen.data.layout import Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError
 
-_DELIMITERS = (",", ";", "\t", " ")
-_COMMENT = ("#", "!", "*", "%", "//")
-_CELL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*([^\d\s.,+-]\S*)?")
-_MISSING = re.compile(r"|nan|n/?a|[+-]?inf(inity)?|#(n/a|div/0!|value!|ref!|num!|name\?)", re.IGNORECASE)
-_LONGEST_PREAMBLE = 1000
+_DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
+# Between spaces, what stays with the cell before it: a unit in brackets, or one after a number.
+_WORD = re.compile(
+    r"""(?:"[^"]*"|[^\s"])+(?: [(\[][^()\[\]]{0,20}[)\]]|(?<=\d) (?:[fpnuµμmk]?[AVF]|[unµμ]m|°C)(?!\S))?"""
+)
+_TRIED_ROWS = 30
+_MOST_TRANSPOSED = 12
 
 
-def read_delimited(path: Path, text: str) -> Table:
+def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
+    if text.count("\n") > 2 * limits.POINTS:
+        raise InputError(f"{table.path}: has over {limits.POINTS:,} points, which is the most that is read")
+    head = "".join(islice(io.StringIO(text), LONGEST_PREAMBLE))
+    for delimiter in _DELIMITERS:
+        if _tried(table, _transposed(split(head, delimiter)), layout).whole:
+            return Grid(table, layout, "column").blocks(_transposed(split(text, delimiter)))
+    trials = {delimiter: _tried(table, split(head, delimiter), layout) for delimiter in _DELIMITERS}
+    best = max(trials, key=lambda delimiter: trials[delimiter][:2])
+    if not trials[best].named:
+        raise unnamed(table.path, max((trial.titles for trial in trials.values()), key=len))
+    return Grid(table, layout).blocks(split(text, best))
+
+
+def split(text: str, delimiter: str) -> Iterator[Row]:
     lines = text.split("\n")
-    start, delimiter, headings = _find_headings(path, lines)
-    names = [name for name, _ in headings]
-    for name in names:
-        if name and names.count(name) > 1:
-            raise InputError(f"{path}, line {start + 1}: two columns both mean '{name}'; keep one")
-    table = Table(path, "CSV", {})
-    table.synthetic = any(re.match(r"\W*synthetic\b", line, re.IGNORECASE) for line in lines[:start])
-    values: list[list[float]] = [[] for _ in names]
-    words: set[str] = set()
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        cells = _cells(line, delimiter)
-        comment = line.lstrip().startswith(_COMMENT) and not _MISSING.fullmatch(cells[0])
-        if not any(cells) or comment or line == lines[start]:
-            continue
-        if any(cells[len(names) :]) or any(map(is_known, names[len(cells) :])):
-            raise InputError(f"{path}, line {number}: has {len(cells)} cells under {len(names)} headings")
-        for column, (name, unit), cell in zip(values, headings, cells + [""] * len(names), strict=False):
-            try:
-                column.append(_number(cell if delimiter == "," else cell.replace(",", "."), name, unit))
-            except ValueError as error:
-                if is_known(name):
-                    raise InputError(f"{path}, line {number}, column '{name}': {error}") from None
-                words.add(name)
-    if not values[names.index(next(filter(is_known, names)))]:
-        raise InputError(f"{path}: has headings on line {start + 1} but no rows under them")
-    table.columns = {n: np.array(c) for n, c in zip(names, values, strict=True) if n and n not in words}
-    if any(name == "id" and "/" in unit for name, unit in headings):
-        table.conditions["w"] = 1e-6
-        table.columns.pop("w", None)
-        table.note("the current is per µm of width, so the width is taken as 1 µm")
-    table.notes += [f"the column '{name}' holds text and is not used" for name in sorted(words) if name]
-    return table
+    if delimiter == "  ":
+        yield from enumerate((re.split(r"\s{2,}|\t", _tight(line)) for line in lines), 1)
+    elif delimiter == " ":
+        yield from enumerate((_words(_tight(line)) for line in lines), 1)
+    elif '"' not in text:
+        yield from enumerate((line.split(delimiter) for line in lines), 1)
+    else:
+        yield from _quoted(lines, delimiter)
 
 
-def _find_headings(path: Path, lines: list[str]) -> tuple[int, str, list[tuple[str, str]]]:
-    """The first line that names two known columns. A commented line counts only if no plain one does."""
-    for commented in (False, True):
-        for index, line in enumerate(lines[:_LONGEST_PREAMBLE]):
-            if line.lstrip().startswith(_COMMENT) != commented:
-                continue
-            for delimiter in _DELIMITERS:
-                headings = [split_heading(cell) for cell in _cells(line.lstrip("#!*%/ "), delimiter)]
-                below = next((row for row in lines[index + 1 : index + 50] if row.strip()), "0")
-                prose = delimiter == " " and not _CELL.fullmatch(below.split()[0])
-                if sum(is_known(name) for name, _ in headings) >= 2 and not prose:
-                    return index, delimiter, headings
-    raise InputError(f"{path}: is neither an IC-CAP MDM file nor a table: no line names its columns, as in 'vg,vd,id'")
+def _tight(line: str) -> str:
+    """A comment mark is no cell."""
+    line = line.strip()
+    return line if line[:1].isdigit() else re.sub(r"^([#!*%/]+)\s+", r"\1", line)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return re.sub(r"(?<=\w) (?=[(\[])", "", line).split()
+def _words(line: str) -> list[str]:
+    if len(line) > 1e6 or not re.search(r"[^\d\s.eE+-]", line):
+        return line.split()
+    return [word.strip('"') for word in _WORD.findall(re.sub(r"\s*=\s*", "=", line.replace(", ", " ")))]
+
+
+def _quoted(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """A quoted cell may span a few lines. A quote that never closes, as in a title, spoils only its own."""
+    index = 0
+    while index < len(lines):
+        following = (line + "\n" for line in lines[index : index + 5])
+        reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            cells, taken = next(reader), reader.line_num
+        except csv.Error:
+            cells, taken = [cell.strip().strip('"') for cell in lines[index].split(delimiter)], 1
+        yield index + 1, cells
+        index += taken
+
+
+def _transposed(rows: Iterable[Row]) -> Iterable[Row]:
+    """Of a table with a row for each quantity. Nothing, for any other."""
+    filled = list(islice((cells for _, cells in rows if len(cells) > 3 and cells[1].strip()), _MOST_TRANSPOSED + 1))
+    named = all(cells[0].strip() and not is_numeric(cells[0]) for cells in filled)
+    return enumerate(zip_longest(*filled, fillvalue=""), 1) if named and len(filled) <= _MOST_TRANSPOSED else ()
+
+
+class _Trial(NamedTuple):
+    named: int
+    """How many known names its headings have."""
+    whole: bool = False
+    """Whether they have rows under them, and a measured quantity among them."""
+    titles: Sequence[str] = ()
+    """The words that may be headings."""
+
+
+def _tried(table: Table, rows: Iterable[Row], layout: Layout) -> _Trial:
+    """How well the start of the file reads so."""
+    grid = Grid(replace(table, notes=[]), layout)
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
-    except csv.Error:
-        return [line]
-
-
-def _number(cell: str, name: str, unit: str) -> float:
-    if _MISSING.fullmatch(cell):
-        return math.nan
-    match = _CELL.fullmatch(cell.replace("−", "-"))
-    if not match:
-        raise ValueError(f"{cell[:40]!r} is not a number")
-    if match[3] and "/" in match[3]:
-        raise ValueError(f"{cell[:40]!r}: a unit per width must stand in the heading")
-    power, offset = to_si(name, match[3] or unit)
-    return float(f"{match[1]}e{int(match[2] or 0) + power}") + offset
+        blocks = grid.blocks(rows, most=_TRIED_ROWS)
+    except InputError:
+        # Its fault is told when the file is read in earnest, unless another delimiter does better.
+        return _Trial(max(grid.most_named, 1))
+    if not blocks:
+        return _Trial(0, titles=grid.titles)
+    found = max((layout.headings(block.headings) for block in blocks), key=lambda row: sum(h.known for h in row))
+    named = sum(heading.known for heading in found)
+    return _Trial(named, named >= grid.most_named and any(heading.name in MEASURED for heading in found))

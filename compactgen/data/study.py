@@ -7,14 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from compactgen.data.reading import read_table
+from compactgen.data.layout import Layout, column_name
+from compactgen.data.reading import read_arrays, read_table
 from compactgen.data.table import BIAS, Table
 from compactgen.errors import InputError
 from compactgen.tomlfile import Section
 
 FORMAT = 1
 _SIZES = ("w", "l", "mult", "nf", "ad", "as", "pd", "ps", "wfin", "tsi", "ngaa", "diam", "nnw")
-_CONDITIONS = (*_SIZES, "temp", "sxx", "syy", "szz", "time", "vds_stress", "vgs_stress", *BIAS)
+CONDITIONS = (*_SIZES, "temp", "sxx", "syy", "szz", "time", "vds_stress", "vgs_stress", *BIAS)
 
 
 @dataclass
@@ -22,11 +23,18 @@ class StudyFile:
     path: Path
     supplied: dict[str, float] = field(default_factory=dict)
     corrected: dict[str, float] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
 
 
 @dataclass
 class Study:
+    path: Path | None = None
+    """Of the study file, or else of the first file."""
     files: dict[Path, StudyFile] = field(default_factory=dict)
+    arrays: list[object] = field(default_factory=list)
+    """Tables in memory."""
+    synthetic: bool = False
+    """Set, it labels all of the data so."""
     name: str | None = None
     family: str | None = None
     polarity: str | None = None
@@ -37,9 +45,17 @@ class Study:
         """A file that is named twice is read once."""
         return self.files.setdefault(path.resolve(), StudyFile(path))
 
-    def read(self, supplied: Mapping[str, float]) -> list[Table]:
-        """What the study says of one file overrules what is `supplied` for all."""
-        return [read_table(file.path, {**supplied, **file.supplied}, file.corrected) for file in self.files.values()]
+    def read(self, supplied: Mapping[str, float], layout: Layout | None = None) -> list[Table]:
+        """What the study says of one file overrules what is given for all."""
+        layout = layout or Layout()
+        tables = [
+            read_table(file.path, {**supplied, **file.supplied}, file.corrected, file.layout.over(layout))
+            for file in self.files.values()
+        ]
+        tables += [read_arrays(data, f"table {k}", supplied, layout) for k, data in enumerate(self.arrays, 1)]
+        for table in tables:
+            table.synthetic |= self.synthetic
+        return tables
 
 
 def gather_study(paths: Sequence[Path]) -> Study:
@@ -47,7 +63,7 @@ def gather_study(paths: Sequence[Path]) -> Study:
     studies = [path for path in paths if path.suffix.lower() == ".toml"]
     if len(studies) > 1:
         raise InputError(f"{studies[1]}: is a second study file; give one")
-    study = _load(studies[0]) if studies else Study()
+    study = _load(studies[0]) if studies else Study(next(iter(paths), None))
     for path in paths:
         if path not in studies:
             study.add(path)
@@ -62,6 +78,7 @@ def _load(path: Path) -> Study:
         raise top.error("format", f"is {version}, and this release reads format {FORMAT}; a newer one may read it")
     top.allow("format", "name", "family", "polarity", "credit", "set", "files")
     study = Study(
+        path,
         name=top.get("name", str, "") or None,
         family=top.get("family", str, "") or None,
         polarity=top.choice("polarity", ("n", "p")) if "polarity" in top else None,
@@ -71,15 +88,25 @@ def _load(path: Path) -> Study:
     if study.family and ".py" in study.family:
         raise top.error("family", "must be built in: a study file runs no code. Name your own model with --model")
     for entry in top.sections("files"):
-        entry.allow("path", "correct", *_CONDITIONS)
-        entry.section("correct").allow(*_CONDITIONS)
+        entry.allow("path", "correct", "columns", "sheet", *CONDITIONS)
+        entry.section("correct").allow(*CONDITIONS)
         for match in _matches(entry):
             file = study.add(match)
-            file.supplied |= {key: entry.number(key) for key in entry if key in _CONDITIONS}
+            file.supplied |= {key: entry.number(key) for key in entry if key in CONDITIONS and not entry.is_list(key)}
+            file.layout = _layout(entry).over(file.layout)
             file.corrected |= entry.numbers("correct")
     if not study.files:
         raise top.error("files", "is missing; add a [[files]] table with a 'path'")
     return study
+
+
+def _layout(entry: Section) -> Layout:
+    columns = entry.section("columns")
+    return Layout(
+        {column_name(key, f"{entry.path}, 'columns'"): str(columns.raw(key)) for key in columns},
+        str(entry.raw("sheet")) if "sheet" in entry else None,
+        {key: entry.series(key) for key in entry if key in CONDITIONS and entry.is_list(key)},
+    )
 
 
 def _matches(entry: Section) -> list[Path]:

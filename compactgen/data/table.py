@@ -1,10 +1,12 @@
 """The measurement table."""
 
+import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from compactgen.arrays import Floats
-from compactgen.errors import InputError
+from compactgen.data.headings import parse_heading
+from compactgen.errors import InputError, listed
 
 BIAS = ("vg", "vd", "vs", "vb")
 
@@ -19,12 +21,23 @@ class Table:
     conditions: dict[str, float] = field(default_factory=dict)
     """What holds for the whole file: `w`, `l`, `mult`, `temp`, fingers and junction sizes."""
     polarity: str | None = None
-    compliance: dict[str, float] = field(default_factory=dict)
-    """The instrument's limit on a current column, where the file states it."""
+    compliance: dict[str, float | Floats] = field(default_factory=dict)
+    """The instrument's limit on a current column, where the file states it: one for all rows, or one for each."""
     synthetic: bool = False
     notes: list[str] = field(default_factory=list)
     """Each assumption made in reading."""
     sha256: str = ""
+    headings: dict[str, None] = field(default_factory=dict)
+    """The file's own, in order, for messages."""
+    chosen: set[str] = field(default_factory=set)
+    """The names that the user gave to columns."""
+    unsettled: set[str] = field(default_factory=set)
+    """Biases that the file says were applied, but whose values it does not hold."""
+    per_width: set[str] = field(default_factory=set)
+    magnitudes: bool = False
+    """Whether the file marks its drain current as one."""
+    curves: int = 1
+    """How many curves or records the file sets apart."""
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -33,8 +46,28 @@ class Table:
     def require(self, *biases: str) -> None:
         for name in biases:
             if name not in self.columns:
-                terminal = {"vg": "gate", "vd": "drain"}[name]
-                raise InputError(f"{self.path}: states no {terminal} voltage; add a column '{name}' or give --{name}")
+                terminal, example = {"vg": ("gate", "1.2"), "vd": ("drain", "50m")}[name]
+                each = f", or one for each of its {self.curves} curves, as in --{name} 50m/1.2" * (self.curves > 1)
+                advice = (
+                    f"add a column '{name}' or give --{name}, as in --{name} {example}{each}{self.hint(name, '; or ')}"
+                )
+                raise InputError(f"{self.path}: states no {terminal} voltage; {advice}")
+
+    def unmeasured(self) -> InputError:
+        return InputError(
+            f"{self.path}: has no drain current 'id' and no capacitance such as 'cgc'{self.hint('id', '; ')}"
+        )
+
+    def hint(self, name: str, lead: str) -> str:
+        """How to name the column, if the file has one that may be it."""
+        spare = [
+            text[:30] for text in self.headings if parse_heading(text).name not in ("vg", "vd", "vgs", "vds", "id")
+        ]
+        likely = [text for text in spare if name[0] in text.lower()]
+        if not spare:
+            return ""
+        example = shlex.quote(f"{name}={(likely or spare)[-1]}")
+        return f"{lead}name its column, as in --column {example}. The file has {listed([*map(repr, spare)], 12)}"
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -6,16 +6,14 @@ Id = W·Cox·(Vg - Vth)·vinj, and vinj = vtherm·(1 - Rc)/(1 + Rc). Fuchs et al
 import numpy as np
 
 from compactgen.errors import InputError
-from compactgen.extract.figures import crossing
-from compactgen.extract.points import Device
+from compactgen.extract.points import Device, thermal_voltage
 from compactgen.extract.result import Extraction, Plot, Record, Series
 from compactgen.extract.screening import Dataset
-from compactgen.extract.transfer import Transfer, derivative, describe, transfer_curves
+from compactgen.extract.transfer import Transfer, crossing, derivative, describe, tangent, transfer_curves
 from compactgen.models import silicon as si
 from compactgen.models.ballistic import bands
-from compactgen.models.ballistic.strain import STRESSES
-from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
-from compactgen.units import ZERO_CELSIUS
+from compactgen.models.silicon import STRESSES
+from compactgen.symbolic.model import ELEMENTARY_CHARGE
 
 _UNITS = {"vinj": "m/s", "vtherm": "m/s", "vth": "V", "vgs": "V", "vds": "V", "cox": "F/m²", "rc": "1"}
 _HOLE_MASS = 0.45
@@ -31,7 +29,7 @@ def extract(data: Dataset, cox: float, rsd: float, vth: float | None) -> Extract
     currents, velocities, coefficients = [], [], []
     for device, curves in transfer_curves(data):
         high = curves[-1]
-        threshold = data.sign * vth if vth is not None else _threshold(curves, _kt(device), notes)
+        threshold = data.sign * vth if vth is not None else _threshold(curves, thermal_voltage(device.temp), notes)
         overdrive = high.vgs - high.current * rsd / device.width / 2 - threshold
         strong = overdrive > 0.5 * overdrive[-1]
         if high.vds < _LEAST_VDS or overdrive[-1] < 0.1 or strong.sum() < 2:
@@ -65,28 +63,22 @@ def extract(data: Dataset, cox: float, rsd: float, vth: float | None) -> Extract
 def _threshold(curves: list[Transfer], kt: float, notes: list[str]) -> float:
     """The linear region's threshold, less the barrier lowering; or else the saturated curve's own tangent."""
 
-    def tangent(curve: Transfer) -> float:
-        gm = derivative(curve.vgs, curve.current, np.ptp(curve.vgs) / 10)
-        top = np.argmax(gm)
-        return float(curve.vgs[top] - curve.current[top] / gm[top])
+    def intercept(curve: Transfer) -> float:
+        return tangent(curve.vgs, curve.current, derivative(curve.vgs, curve.current, np.ptp(curve.vgs) / 10))[0]
 
     low, high = curves[0], curves[-1]
     if low.vds < _LEAST_VDS / 2 <= high.vds:
-        level = float(np.interp(tangent(low), low.vgs, low.current)) / 30
+        level = float(np.interp(intercept(low), low.vgs, low.current)) / 30
         # Below threshold, a drain bias of a few kT carries only part of the saturated current.
         first, second = crossing(low, -level * float(np.expm1(-low.vds / kt))), crossing(high, level)
         if first is not None and second is not None:
-            return tangent(low) - low.vds / 2 - (first - second)
+            return intercept(low) - low.vds / 2 - (first - second)
     notes.append("Vth is from the saturated curve's tangent, which is too high in a long channel; see --vth")
-    return tangent(high)
-
-
-def _kt(device: Device) -> float:
-    return BOLTZMANN * (device.temp + ZERO_CELSIUS) / ELEMENTARY_CHARGE
+    return intercept(high)
 
 
 def _thermal_velocity(device: Device, polarity: str) -> float:
-    kt = _kt(device)
+    kt = thermal_voltage(device.temp)
     if polarity == "p":
         return float(np.sqrt(2 * kt * ELEMENTARY_CHARGE / (np.pi * _HOLE_MASS * si.ELECTRON_MASS)))
     return float(bands.thermal_velocity(np.array([device.instance[name] for name in STRESSES]), kt))

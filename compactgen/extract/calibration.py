@@ -12,8 +12,8 @@ from compactgen.data import Table
 from compactgen.extract.fitter import fit
 from compactgen.extract.screening import Dataset, screen
 from compactgen.models.ballistic.solver import Technology, solve
-from compactgen.models.ballistic.strain import STRESSES
 from compactgen.models.card import Card, Entry
+from compactgen.models.silicon import STRESSES
 from compactgen.symbolic import Model
 
 SUPPLY, WIDTH, LENGTH = 0.8, 1e-6, 25e-9

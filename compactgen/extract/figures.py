@@ -4,12 +4,19 @@ import numpy as np
 
 from compactgen.arrays import Floats
 from compactgen.errors import InputError
-from compactgen.extract.points import ROOM_TEMPERATURE, Device
+from compactgen.extract.points import ROOM_TEMPERATURE, Device, thermal_voltage
 from compactgen.extract.result import Extraction, Plot, Record, Series
 from compactgen.extract.screening import Dataset
-from compactgen.extract.transfer import Transfer, derivative, describe, peak, relative_noise, transfer_curves
-from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
-from compactgen.units import ZERO_CELSIUS
+from compactgen.extract.transfer import (
+    Transfer,
+    crossing,
+    derivative,
+    describe,
+    peak,
+    smoothing_span,
+    tangent,
+    transfer_curves,
+)
 
 _UNITS = dict.fromkeys(["vth_cc", "vth_le", "vth_sd", "vth_cc_sat", "vds_lin", "vds_sat", "vdd"], "V")
 _UNITS |= {"slope": "V/dec", "slope_sat": "V/dec", "dibl": "V/V", "ion": "A", "ioff": "A", "gm_max": "S"}
@@ -30,7 +37,7 @@ def extract(data: Dataset, criterion: float, vdd: float | None) -> Extraction:
     if len(found) > _MOST_DRAWN:
         notes.append(f"The page draws the first {_MOST_DRAWN} of {len(found)} devices")
     chosen = min(records, key=lambda r: (abs(r["temp"] - ROOM_TEMPERATURE), -(r["w"] or 0), r["l"] or 0))
-    ideal = np.log(10) * BOLTZMANN * (chosen["temp"] + ZERO_CELSIUS) / ELEMENTARY_CHARGE
+    ideal = np.log(10) * thermal_voltage(chosen["temp"])
     parameters = {"vth0": chosen["vth_le"]}
     parameters |= {"n0": max(chosen["slope"] / ideal, 0.8)} if chosen["slope"] else {}
     parameters |= {"eta": max(chosen["dibl"], 0.0)} if chosen["dibl"] is not None else {}
@@ -49,12 +56,9 @@ def _figures(
     if level is None:
         notes.append("The constant-current threshold needs --w and --l")
 
-    # Smooth over more of the curve only where noise calls for it: smoothing also rounds the peaks.
-    noise = relative_noise(low.current[len(low.current) // 2 :])
-    span = np.ptp(low.vgs) * float(np.clip(2.5 * np.sqrt(noise), 0.02, 0.2))
+    span = smoothing_span(low.vgs, low.current, 2.5, most=0.2)
     gm, bend = derivative(low.vgs, low.current, span), derivative(low.vgs, low.current, 1.5 * span, order=2)
-    top = int(np.argmax(gm))
-    intercept = float(low.vgs[top] - low.current[top] / gm[top])
+    intercept, top = tangent(low.vgs, low.current, gm)
     linear = low.vds < 0.25 * (low.vgs[-1] - intercept)
     if not linear:
         notes.append(f"{low.file}: |Vds| = {low.vds:g} V is not in the linear region, so 'vth_le' has no Vds/2 term")
@@ -92,7 +96,7 @@ def _figures(
     shown = [low, high] if two else [low]
     logarithmic = [Series(c.vgs, c.current, "data", f"|Vds| {c.vds:g} V") for c in shown]
     logarithmic.append(Series(low.vgs[[0, -1]], [shift_at] * 2, "fit", "criterion"))
-    tangent = [
+    steepest = [
         Series(low.vgs, low.current, "data", "Id"),
         Series([intercept, low.vgs[-1]], [0, gm[top] * (low.vgs[-1] - intercept)], "fit", "steepest tangent"),
         Series(low.vgs, bend * low.current.max() / max(bend.max(), 1e-300), "fit", "d²Id/dVg², scaled"),
@@ -100,20 +104,9 @@ def _figures(
     efficiency = [Series(*_efficiency(c), "data", f"|Vds| {c.vds:g} V") for c in shown]
     return record, [
         Plot(device.label, x, "|Id| (A)", logarithmic, log="y"),
-        Plot("Tangent and second derivative", x, "|Id| (A)", tangent),
+        Plot("Tangent and second derivative", x, "|Id| (A)", steepest),
         Plot("gm/Id", x, "gm/Id (1/V)", efficiency),
     ]
-
-
-def crossing(curve: Transfer, level: float | None) -> float | None:
-    """The last gate voltage at which the current rises through `level`; leakage may cross it earlier."""
-    if level is None:
-        return None
-    rising = np.flatnonzero((curve.current[:-1] < level) & (curve.current[1:] >= level))
-    if not len(rising):
-        return None
-    pair = slice(rising[-1], rising[-1] + 2)
-    return float(np.interp(np.log(level), np.log(curve.current[pair]), curve.vgs[pair]))
 
 
 def _current_at(curve: Transfer, vgs: float) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 from compactgen.arrays import Floats
 from compactgen.data import Table
 from compactgen.errors import InputError
-from compactgen.extract.result import Extraction, Plot, Record, Series
+from compactgen.extract.result import Extraction, Plot, Record, Series, thinned
 from compactgen.extract.stress_shifts import Columns, shifts_of
 from compactgen.models.laws import REFERENCE_KELVIN, REFERENCE_LENGTH, hotcarrier
 from compactgen.symbolic import Model
@@ -102,8 +102,7 @@ def _proportion(name: str, x: Floats, y: Floats) -> Record:
 
 def _plots(c: Columns, modelled: Floats, values: Record) -> list[Plot]:
     keys, series = np.column_stack([c[name] for name in ("vds_stress", "vgs_stress", "l", "temp")]), []
-    stresses = np.unique(keys, axis=0)
-    for key in stresses[:: -(-len(stresses) // _MOST_DRAWN)]:
+    for key in thinned(list(np.unique(keys, axis=0)), _MOST_DRAWN):
         rows = np.flatnonzero((keys == key).all(axis=1))
         rows, name = rows[np.argsort(c["time"][rows])], f"{key[0]:g}/{key[1]:g} V, {1e9 * key[2]:g} nm"
         series += [

@@ -9,7 +9,7 @@ from compactgen.extract.capacitances import Sweep
 from compactgen.extract.points import Points
 from compactgen.extract.problem import Problem
 from compactgen.extract.residuals import Values
-from compactgen.models.ballistic.strain import STRESSES
+from compactgen.models.silicon import STRESSES
 from compactgen.symbolic import Parameter
 from compactgen.symbolic.model import CV_KINDS
 

@@ -12,8 +12,9 @@ from compactgen.arrays import Floats, Indices
 from compactgen.data import Table
 from compactgen.data.curves import curves
 from compactgen.errors import InputError
-from compactgen.models.ballistic.strain import STRESSES
+from compactgen.models.silicon import STRESSES
 from compactgen.symbolic import TERMINALS, Model
+from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
 from compactgen.units import ZERO_CELSIUS, engineering
 
 ROOM_TEMPERATURE = 27.0
@@ -92,6 +93,10 @@ class Points:
         return curves(self.conditions[swept], [self.file.astype(float), *fixed])
 
 
+def thermal_voltage(celsius: float) -> float:
+    return BOLTZMANN * (celsius + ZERO_CELSIUS) / ELEMENTARY_CHARGE
+
+
 def gather(tables: Sequence[Table], model: Model, measured: str = "id") -> Points:
     """The points of the column `measured`. Adds to each table's notes what had to be assumed."""
     defaults = {name: p.default for name, p in model.parameters.items() if p.instance}
@@ -134,10 +139,7 @@ def stack_sizes() -> Model:
 def _columns(table: Table, defaults: Mapping[str, float], measured: str) -> dict[str, Floats]:
     stated = {name: np.full(len(table), value) for name, value in table.conditions.items()} | table.columns
     if measured not in stated:
-        raise InputError(
-            f"{table.path}: has no drain current 'id' and no capacitance such as 'cgc'; "
-            f"its columns are {', '.join(table.columns)}"
-        )
+        raise table.unmeasured()
     table.require("vg", "vd")
     if missing := [name for name in _GEOMETRY if defaults.get(name) and name not in stated]:
         raise InputError(

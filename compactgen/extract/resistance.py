@@ -9,13 +9,11 @@ import numpy as np
 
 from compactgen.arrays import Floats
 from compactgen.errors import InputError
-from compactgen.extract.points import ROOM_TEMPERATURE, Device
-from compactgen.extract.result import Extraction, Plot, Record, Series
+from compactgen.extract.points import ROOM_TEMPERATURE, Device, thermal_voltage
+from compactgen.extract.result import Extraction, Plot, Record, Series, thinned
 from compactgen.extract.screening import Dataset
 from compactgen.extract.transfer import describe, transfer_curves
 from compactgen.extract.yfunction import NAMES, YFit, current, fit_curve
-from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
-from compactgen.units import ZERO_CELSIUS
 
 SHARED = ("rsd0", "alpha_r", "theta1_0", "theta2_0")
 _UNITS = {"beta": "A/V²", "vth": "V", "theta1": "1/V", "theta2": "1/V²", "rsd0": "Ω", "alpha_r": "Ω/V"}
@@ -56,7 +54,7 @@ def extract(data: Dataset) -> Extraction:
         raise InputError(f"{data.tables[0].path}: no Id-Vg curve in the linear region: {cause}")
     series = one_series(fits)
     values: Record = {"devices": [_record(device, fit, data.sign) for device, fit in fits]}
-    plots = _device_plots(series[:: -(-len(series) // _MOST_DRAWN)])
+    plots = _device_plots(thinned(series, _MOST_DRAWN))
     device, shortest = max(series, key=lambda pair: pair[1].values[0])
     _, vth, theta1, theta2 = shortest.values
     resistances: dict[str, float] = {}
@@ -118,7 +116,7 @@ def _regress(fits: list[YFit]) -> tuple[Floats, Floats]:
 
 def _for_fet(vth: float, theta1: float, theta2: float, temp: float, vds: float) -> dict[str, float]:
     """With `lambert` and `uc` at 0, the `fet` obeys the same law, in a mean overdrive that is n·kT/q less."""
-    shift = _SLOPE_FACTOR * BOLTZMANN * (temp + ZERO_CELSIUS) / ELEMENTARY_CHARGE
+    shift = _SLOPE_FACTOR * thermal_voltage(temp)
     scale = 1 + theta1 * shift + theta2 * shift**2
     first, second = (theta1 + 2 * theta2 * shift) / scale, theta2 / scale
     vth0 = vth + shift - _SLOPE_FACTOR * vds / 2

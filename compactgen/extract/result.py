@@ -1,11 +1,13 @@
 """What an extraction method returns, and how a fit takes it up."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
+from compactgen import limits
 from compactgen.arrays import Floats
 from compactgen.errors import InputError
 from compactgen.files import read_text
@@ -14,6 +16,7 @@ from compactgen.symbolic import Model
 from compactgen.tomlfile import Section
 
 Record = dict[str, Any]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,14 @@ class Extraction:
     notes: list[str] = field(default_factory=list)
 
 
+def thinned(items: list[T], most: int) -> list[T]:
+    """An even spread of them, for a plot."""
+    return items[:: math.ceil(len(items) / most)]
+
+
 def read_result(path: Path) -> Section:
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_text(path, limits.SETTINGS_BYTES))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not the JSON of 'compactgen extract': {error}") from None
     return Section(path, "", content if isinstance(content, dict) else {})

@@ -15,7 +15,7 @@ from compactgen.arrays import Floats
 from compactgen.errors import InputError
 from compactgen.extract.result import Extraction, Plot, Series
 from compactgen.extract.screening import Dataset
-from compactgen.extract.transfer import Transfer, derivative, transfer_curves
+from compactgen.extract.transfer import Transfer, derivative, tangent, transfer_curves
 
 _UNITS = {"rth": "K/W", "rth_from_current": "K/W", "rth_with_dibl_as_heat": "K/W", "dibl": "V/V", "dvt_dt": "V/K"}
 _LARGEST_DOUBT = 0.07
@@ -123,9 +123,7 @@ def _window(grid: Grid) -> tuple[float, float] | None:
     tops = []
     for curve, _ in grid:
         root = np.sqrt(curve.current)
-        slope = derivative(curve.vgs, root, 0.1 * np.ptp(curve.vgs))
-        steepest = np.argmax(slope)
-        threshold = curve.vgs[steepest] - root[steepest] / slope[steepest]
+        threshold, _ = tangent(curve.vgs, root, derivative(curve.vgs, root, 0.1 * np.ptp(curve.vgs)))
         tops.append(np.interp(threshold + _SATURATED * curve.vds, curve.vgs, curve.current))
     high = min(*tops, *(curve.current[-1] for curve in curves))
     low = max(_LEAST_CURRENT * high, *(curve.current.min() for curve in curves))

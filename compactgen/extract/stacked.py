@@ -5,10 +5,11 @@ import numpy as np
 from compactgen.errors import InputError
 from compactgen.extract import two_wires
 from compactgen.extract.points import Device
-from compactgen.extract.result import Extraction, Plot, Record, Series
+from compactgen.extract.result import Extraction, Plot, Record, Series, thinned
 from compactgen.extract.screening import Dataset
 from compactgen.extract.transfer import Transfer, curves_of
 from compactgen.extract.two_wires import Fitted, Separation, back, gaa_current, omega_current, omega_threshold
+from compactgen.models.widths import all_around_width, omega_width
 
 _UNITS = {"mu0": "m²/V·s", "dmu0_dvb": "m²/V²·s", "dmu0_dt": "m²/V·s·K", "dmu0_dvb_dt": "m²/V²·s·K", "vth": "V"}
 _UNITS |= {"theta1": "1/V", "theta2": "1/V²", "dtheta1_dvb": "1/V²", "dtheta2_dvb": "1/V³", "dvth_dvb": "V/V"}
@@ -36,7 +37,7 @@ def extract(data: Dataset, cox: float) -> Extraction:
         raise InputError(f"{place}: {notes[0]}")
 
     size = devices[0].instance
-    widths = 2 * size["tsi"] + size["wfin"], size["ngaa"] * (2 * size["tsi"] + 2 * size["wfin"])
+    widths = omega_width(size["wfin"], size["tsi"]), size["ngaa"] * all_around_width(size["wfin"], size["tsi"])
     to_mobility = [size["l"] / (cox * width * size["mult"]) for width in widths]
     wires = {temp: _wires(separation.joint, to_mobility, data.sign) for temp, separation in found.items()}
     nominal = min(found, key=lambda temp: abs(temp - _NOMINAL))
@@ -141,7 +142,7 @@ def _parameters(fit: Fitted, omega: Record, gaa: Record, sign: int) -> dict[str,
 
 def _plots(s: Separation) -> list[Plot]:
     x, p = "Vgs, as for n-type (V)", s.joint.values
-    shown = s.curves[:: -(-len(s.curves) // _MOST_DRAWN)]
+    shown = thinned(s.curves, _MOST_DRAWN)
     names = {id(curve): f"{back(curve):g} V" for curve in s.curves}
     biases = np.array([back(curve) for curve in s.curves])
     bends = [
@@ -164,7 +165,7 @@ def _plots(s: Separation) -> list[Plot]:
     step1 += [Series(flat, gains.mean() + 1e6 * s.stepped["dbeta"] * (flat - flat.mean()), "fit")] if len(flat) else []
     first, others = two_wires.differenced(s.curves, s.stepped["knee"])
     step2, step3, joint = [], [], []
-    for c in others[:: -(-len(others) // _MOST_DRAWN)]:
+    for c in thinned(others, _MOST_DRAWN):
         law = omega_current(s.stepped, c.vgs, first) - omega_current(s.stepped, c.vgs, c)
         measured = np.interp(c.vgs, first.vgs, first.current) - c.current
         step2 += [Series(c.vgs, measured, "data", names[id(c)]), Series(c.vgs, law, "fit", names[id(c)])]

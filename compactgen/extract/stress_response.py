@@ -9,8 +9,8 @@ from compactgen.data import Table
 from compactgen.errors import InputError
 from compactgen.extract.points import ROOM_TEMPERATURE
 from compactgen.extract.result import Extraction, Plot, Series
-from compactgen.models.ballistic.strain import STRESSES
 from compactgen.models.card import Card
+from compactgen.models.silicon import STRESSES
 from compactgen.symbolic import Model
 from compactgen.units import ZERO_CELSIUS
 

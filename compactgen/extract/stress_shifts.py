@@ -8,7 +8,7 @@ from compactgen.arrays import Floats
 from compactgen.data import Table
 from compactgen.errors import InputError
 from compactgen.extract.points import ROOM_TEMPERATURE
-from compactgen.extract.transfer import derivative, relative_noise
+from compactgen.extract.transfer import derivative, smoothing_span, tangent
 
 Columns = dict[str, Floats]
 _STRESS = ("vds_stress", "vgs_stress", "l", "temp")
@@ -76,10 +76,8 @@ def _from_curves(c: Columns, table: Table) -> Columns:
 
 def _figures(vgs: Floats, current: Floats) -> tuple[float, float, float]:
     """The threshold by linear extrapolation, the swing a little below it, and the peak gm."""
-    noise = relative_noise(current[len(current) // 2 :])
-    gm = derivative(vgs, current, np.ptp(vgs) * float(np.clip(6 * np.sqrt(noise), 0.02, 0.3)))
-    top = int(np.argmax(gm))
-    vt = float(vgs[top] - current[top] / gm[top])
+    gm = derivative(vgs, current, smoothing_span(vgs, current, 6, most=0.3))
+    vt, top = tangent(vgs, current, gm)
     logs = np.maximum.accumulate(np.log10(current))
     levels = np.interp(vt, vgs, logs) - np.array([1.0, 3.0])
     return vt, float(np.ptp(np.interp(levels, logs, vgs))) if levels[1] > logs[0] else np.nan, float(gm[top])

@@ -59,10 +59,15 @@ def describe(device: Device, curve: Transfer) -> dict[str, float | str | None]:
     return {**sizes, "temp": device.temp, "file": curve.file}
 
 
-def relative_noise(values: Floats) -> float:
-    """From fourth differences of the logarithm, which a smooth curve all but lacks."""
-    differences = np.diff(np.log(values), 4)
+def relative_noise(current: Floats) -> float:
+    """Of a curve's upper half, from fourth differences of the logarithm, which a smooth curve all but lacks."""
+    differences = np.diff(np.log(current[len(current) // 2 :]), 4)
     return float(1.4826 * np.median(np.abs(differences)) / np.sqrt(70)) if len(differences) else 0.0
+
+
+def smoothing_span(vgs: Floats, current: Floats, strength: float, most: float) -> float:
+    """Up to the share `most` of the sweep, and only as far as noise calls for it: smoothing also rounds the peaks."""
+    return float(np.ptp(vgs) * np.clip(strength * np.sqrt(relative_noise(current)), 0.02, most))
 
 
 def derivative(x: Floats, y: Floats, span: float, order: int = 1) -> Floats:
@@ -72,6 +77,23 @@ def derivative(x: Floats, y: Floats, span: float, order: int = 1) -> Floats:
     window = min(max(2 * round(span / step / 2) + 1, 5), len(even) - 1 + len(even) % 2)
     slopes = savgol_filter(np.interp(even, x, y), window, min(3, window - 1), deriv=order, delta=step)
     return np.asarray(np.interp(x, even, slopes))
+
+
+def tangent(vgs: Floats, current: Floats, gm: Floats) -> tuple[float, int]:
+    """Where the steepest tangent meets zero, and the point that it touches."""
+    top = int(np.argmax(gm))
+    return float(vgs[top] - current[top] / gm[top]), top
+
+
+def crossing(curve: Transfer, level: float | None) -> float | None:
+    """The last gate voltage at which the current rises through `level`; leakage may cross it earlier."""
+    if level is None:
+        return None
+    rising = np.flatnonzero((curve.current[:-1] < level) & (curve.current[1:] >= level))
+    if not len(rising):
+        return None
+    pair = slice(rising[-1], rising[-1] + 2)
+    return float(np.interp(np.log(level), np.log(curve.current[pair]), curve.vgs[pair]))
 
 
 def peak(x: Floats, y: Floats) -> float:

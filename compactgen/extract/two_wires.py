@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 from scipy.signal import find_peaks
 
 from compactgen.arrays import Floats
-from compactgen.extract.transfer import Transfer, derivative, peak, relative_noise
+from compactgen.extract.transfer import Transfer, derivative, peak, relative_noise, smoothing_span
 from compactgen.extract.yfunction import YFit, fit_curve
 
 Values = dict[str, float]
@@ -115,7 +115,7 @@ def separate(curves: list[Transfer]) -> Separation:
     # Jointly. Merged peaks can mislead the steps, so other orders of the two thresholds are tried too.
     free = (*OMEGA, *GAA, *THRESHOLDS[: 3 + (len(curves) > 3)], *ROUNDING)
     joint = fit(stepped, (*free, *SLOPES), total)
-    noise = np.median([relative_noise(c.current[len(c.current) // 2 :]) for c in curves])
+    noise = np.median([relative_noise(c.current) for c in curves])
     if joint.scatter > 1.2 * noise:
         diffusing = fit(stepped | {"diffusion": 1.0, "rounding": 0.03}, (*free, *SLOPES), total)
         joint = min(joint, diffusing, key=lambda f: f.scatter)
@@ -143,9 +143,7 @@ def _miss(curve: Transfer, model: Floats) -> Floats:
 
 
 def _bend(curve: Transfer) -> Floats:
-    noise = relative_noise(curve.current[len(curve.current) // 2 :])
-    span = np.ptp(curve.vgs) * float(np.clip(2.2 * np.sqrt(noise), 0.02, 0.15))
-    return derivative(curve.vgs, curve.current, span, order=2)
+    return derivative(curve.vgs, curve.current, smoothing_span(curve.vgs, curve.current, 2.2, most=0.15), order=2)
 
 
 def _peaks(vgs: Floats, bend: Floats) -> list[float]:

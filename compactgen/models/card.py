@@ -81,3 +81,7 @@ def check_card_name(model: Model, name: str, place: str) -> None:
     inside = [*model.terminals, *model.parameters, *model.internal_nodes, *(e.name for e in model.equations)]
     if name.lower() in map(str.lower, inside):
         raise InputError(f"{place}: the name '{name}' is also used inside the model; choose another")
+
+
+def set_by_user(value: float) -> Entry:
+    return Entry(value, "assumed", note="set by the user")

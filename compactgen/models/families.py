@@ -99,6 +99,7 @@ def _executed(path: Path) -> ModuleType:
     return module
 
 
+@cache
 def _law_from_file(path: Path, name: str) -> Law:
     law = vars(_executed(path)).get(name)
     if not callable(law):

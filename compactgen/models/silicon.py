@@ -20,6 +20,8 @@ SURFACE_ACOUSTIC_POTENTIAL = 12.0
 # Roughness limits the mobility to this over the squared field, in V/s: Lombardi et al., IEEE TCAD 7, 1164 (1988).
 ROUGHNESS = 5.82e14
 
+STRESSES = ("sxx", "syy", "szz")
+"""Along the channel, along the width, and through the gate."""
 # Along <100>: Hopcroft, Nix and Kenny, J. Microelectromech. Syst. 19, 229 (2010).
 YOUNG_MODULUS, POISSON_RATIO = 130e9, 0.28
 

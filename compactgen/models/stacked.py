@@ -13,6 +13,7 @@ import sympy as sp
 from compactgen.models import core
 from compactgen.models.fet.device import BODY, DRAIN, HEAT, OUTPUT
 from compactgen.models.silicon import OXIDE_PERMITTIVITY
+from compactgen.models.widths import all_around_width, gated_width, omega_width
 from compactgen.symbolic import Estimates, Model, add_self_heating, smooth_max
 from compactgen.units import ZERO_CELSIUS
 
@@ -47,8 +48,8 @@ def build() -> Model:
     # fmt: on
     warming = m.let("tdelta", m.temperature - tnom - ZERO_CELSIUS)
     wires = {
-        "omega": _omega(m, v, m.let("weff_omega", 2 * tsi + wfin), warming),
-        "gaa": _plain(m, "gaa", m.let("weff_gaa", 2 * tsi + 2 * wfin), warming, 0.009, -1.1e-5, 0.55),
+        "omega": _omega(m, v, m.let("weff_omega", omega_width(wfin, tsi)), warming),
+        "gaa": _plain(m, "gaa", m.let("weff_gaa", all_around_width(wfin, tsi)), warming, 0.009, -1.1e-5, 0.55),
     }
     # fmt: off
     n0 = p("n0", 1.1, "", "Subthreshold slope factor", range=(0.3, 1e3), positive=True, start=lambda e: e.slope_factor)
@@ -146,5 +147,4 @@ def _bounded(mobility: sp.Expr, nominal: sp.Expr) -> sp.Expr:
 
 def _mobility(e: Estimates) -> float:
     v = e.values
-    width = 2 * v["tsi"] + v["wfin"] + v["ngaa"] * 2 * (v["tsi"] + v["wfin"])
-    return 1.2 * e.beta * v["l"] / (v["cox"] * width * v["mult"])
+    return 1.2 * e.beta * v["l"] / (v["cox"] * float(gated_width(v)) * v["mult"])

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from compactgen import limits
 from compactgen.netlist.source import Statement, read_deck
 from compactgen.netlist.values import Scope
 
-_DEEPEST, _MOST_INSTANCES = 100, 2_000_000
 GROUND = "0"
 
 
@@ -147,13 +147,13 @@ class Deck:
             if wanted(model_of(s)):
                 found += 1
             elif inner:
-                if inner in open_ or len(open_) >= _DEEPEST:
-                    raise s.error(f"'{model_of(s)}' contains itself, or is nested over {_DEEPEST} deep")
+                if inner in open_ or len(open_) >= limits.SUBCIRCUIT_DEPTH:
+                    raise s.error(f"'{model_of(s)}' contains itself, or is nested over {limits.SUBCIRCUIT_DEPTH} deep")
                 if inner not in counts:
                     self._count(inner, wanted, counts, (*open_, inner))
                 found, total = found + counts[inner][0], total + counts[inner][1]
-            if total > _MOST_INSTANCES:
-                raise s.error(f"the nesting makes over {_MOST_INSTANCES:,} instances")
+            if total > limits.INSTANCES:
+                raise s.error(f"the nesting makes over {limits.INSTANCES:,} instances")
         counts[block] = found, total
 
 
@@ -169,8 +169,8 @@ def _nested(statements: list[Statement]) -> Block:
     block, depth = Block(None, None), 0
     for s in statements:
         if s.head == ".subckt":
-            if len(s.positional) < 2 or (depth := depth + 1) > _DEEPEST:
-                raise s.error(f".subckt needs a name, and may be nested {_DEEPEST} deep at most")
+            if len(s.positional) < 2 or (depth := depth + 1) > limits.SUBCIRCUIT_DEPTH:
+                raise s.error(f".subckt needs a name, and may be nested {limits.SUBCIRCUIT_DEPTH} deep at most")
             inner = Block(s, block)
             block.body.append(inner)
             block.inner.setdefault(s.positional[1], inner)

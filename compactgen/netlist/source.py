@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from compactgen import limits
 from compactgen.errors import InputError
 from compactgen.files import read_text
 
-_DEEPEST, _MOST_INCLUDES = 40, 20_000
 _COMMENT = re.compile(r"""("[^"]*"|'[^']*')|(?:;|//|(?:^|(?<=\s))\$(?=\s|$)|(?<=\s)\$).*""")
 _WORD = re.compile(r"""(?:[^\s{'"(]+|\{[^}]*\}|'[^']*'|"[^"]*"|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|[{'"(])+""")
 
@@ -125,8 +125,8 @@ class _Includer:
         self._count += 1
         if key in open_:
             raise s.error(f"{path.name} includes itself, in a loop")
-        if len(open_) > _DEEPEST or self._count > _MOST_INCLUDES:
-            raise s.error(f"includes are nested over {_DEEPEST} deep, or number over {_MOST_INCLUDES}")
+        if len(open_) > limits.INCLUDE_DEPTH or self._count > limits.INCLUDES:
+            raise s.error(f"includes are nested over {limits.INCLUDE_DEPTH} deep, or number over {limits.INCLUDES}")
         if key[0] not in self._files:
             self._files[key[0]] = _statements(path, read_text(path))
         statements = self._files[key[0]]

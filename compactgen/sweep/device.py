@@ -7,6 +7,7 @@ import numpy as np
 from compactgen.arrays import Floats, Indices
 from compactgen.codegen.evaluator import Evaluator, Solution
 from compactgen.codegen.lower import lower
+from compactgen.models.widths import gated_width
 from compactgen.sweep.points import Columns, switched_on, values_of
 from compactgen.sweep.study import Device
 from compactgen.units import ZERO_CELSIUS
@@ -80,14 +81,7 @@ class Meter:
     def _squares(self, values: Columns) -> Floats:
         """W/L, where a wire's width is its gated perimeter."""
         v = {k: np.asarray(e.value) for k, e in self._device.card.entries(self._device.model).items()} | values
-        length = v.get("l", np.ones(1))
-        if "diam" in v:
-            width = np.pi * v["diam"] * v.get("nnw", 1)
-        elif {"wfin", "tsi", "ngaa"} <= set(v):
-            width = 2 * v["tsi"] + v["wfin"] + 2 * v["ngaa"] * (v["tsi"] + v["wfin"])
-        else:
-            width = v.get("w", length)
-        return np.asarray(width * v.get("mult", 1) / length)
+        return np.asarray(gated_width(v) * v.get("mult", 1) / v.get("l", 1.0))
 
 
 def _rows(columns: Columns, rows: Indices) -> Columns:

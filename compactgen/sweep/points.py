@@ -7,9 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from compactgen import limits
 from compactgen.arrays import Floats
 from compactgen.errors import InputError
-from compactgen.sweep.study import MOST_POINTS, Device, Span, Study
+from compactgen.sweep.study import Device, Span, Study
 
 Columns = dict[str, Floats]
 T = TypeVar("T", float, Floats)
@@ -20,8 +21,8 @@ def points_of(study: Study) -> Columns:
     listed = {key: axis for key, axis in study.axes.items() if not isinstance(axis, Span)}
     spans = {key: axis for key, axis in study.axes.items() if isinstance(axis, Span)}
     shape = [*map(len, listed.values()), study.sobol[0], study.monte_carlo[0]]
-    if (count := math.prod(shape)) > MOST_POINTS:
-        raise InputError(f"{study.path}: makes {count:,} points; {MOST_POINTS:,} is the most")
+    if (count := math.prod(shape)) > limits.POINTS:
+        raise InputError(f"{study.path}: makes {count:,} points; {limits.POINTS:,} is the most")
     *places, drawn, sample = np.unravel_index(np.arange(count), shape)
     varied: Columns = {key: axis[place] for (key, axis), place in zip(listed.items(), places, strict=True)}
     if spans:

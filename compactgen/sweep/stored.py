@@ -39,10 +39,10 @@ def stored_files(results: Results) -> dict[str, str]:
 
 def devices_of_row(folder: Path, row: int, model: str | None, laws: tuple[str, ...]) -> list[Device]:
     try:
-        about = json.loads(read_text(folder / "sweep.json"))
+        about = json.loads(read_text(folder / "sweep.json", None))
         if about["format"] != FORMAT:
             raise InputError(f"{folder / 'sweep.json'}: has format {about['format']}; this release reads {FORMAT}")
-        lines = csv.DictReader(io.StringIO(read_text(folder / "results.csv")))
+        lines = csv.DictReader(io.StringIO(read_text(folder / "results.csv", None)))
         found = next((line for line in lines if line["row"] == str(row)), None)
         if found is None:
             raise InputError(f"{folder / 'results.csv'}: has no row {row}")

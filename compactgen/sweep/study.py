@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compactgen import limits
 from compactgen.arrays import Floats
 from compactgen.errors import InputError, nearest
 from compactgen.models.card import Card, check_values
@@ -16,7 +17,6 @@ from compactgen.tomlfile import Section
 from compactgen.units import parse_duration, parse_number
 
 FORMAT = 1
-MOST_POINTS = 5_000_000
 CONDITIONS = {"vdd": (1e-3, 1e3), "temp": (-272.0, 1000.0)}
 _THRESHOLDS = ("vth0", "vfb", "vth_omega", "vth_gaa")
 _CIRCUITS = {"ring": {"stages": 5.0, "load": 0.0}, "sram": {"pull_down": 2.0, "pull_up": 1.0, "access": 1.0}}
@@ -148,8 +148,8 @@ def _axis(section: Section, key: str) -> Floats | Span:
 
 
 def _count(section: Section, key: str) -> int:
-    if not 1 <= (count := section.get(key, int)) <= MOST_POINTS:
-        raise section.error(key, f"must be from 1 to {MOST_POINTS:,}")
+    if not 1 <= (count := section.get(key, int)) <= limits.POINTS:
+        raise section.error(key, f"must be from 1 to {limits.POINTS:,}")
     return count
 
 

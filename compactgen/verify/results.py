@@ -7,6 +7,7 @@ from enum import StrEnum
 from compactgen.arrays import Floats
 from compactgen.extract.screening import Dataset
 from compactgen.models.card import Card
+from compactgen.request import MAX_LOG, MAX_ON
 from compactgen.symbolic import Model
 
 
@@ -42,8 +43,8 @@ class Check:
 class Limits:
     """How far a model may be from its data and pass."""
 
-    on_error: float
-    log_error: float
+    on_error: float = MAX_ON
+    log_error: float = MAX_LOG
     capacitance_error: float = 0.10
 
 

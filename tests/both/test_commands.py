@@ -75,6 +75,6 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
-    where = "import compactgen.templating as t; print(t._FOLDER)"
+    where = "import compactgen.templating as t; print(t.FOLDER)"
     assert str(site) in subprocess.check_output([sys.executable, "-c", where], cwd=site, text=True)
     assert cli("demo", "-o", tmp_path / "out", cwd=site).returncode == 0

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+
 from netlists import VDD, Circuit, InNgspice, InVacask
 
 LOW, HIGH = pytest.approx(0, abs=0.05), pytest.approx(VDD, abs=0.05)

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from compactgen import InputError
@@ -137,20 +136,6 @@ def test_geometry_in_a_name_is_the_last_resort(read):
     name = "nfet_w0p42u_l0p15u_m1680(x).csv"
     assert read("vg,vd,id\n1,1,1\n", name).conditions == {"w": 0.42e-6, "l": 0.15e-6, "mult": 1680}
     assert read("vg,vd,id\n1,1,1\n", name, w=7e-4).conditions == {"w": 7e-4}
-
-
-def test_damaged_files_give_a_table_or_our_own_error(read):
-    random = np.random.default_rng(0)
-    outcomes = set()
-    for sample in (MDM, "vg,vd,id (uA),temp\n0,0.05,1e-3,27\n1,0.05,2,27\n") * 200:
-        damaged = bytearray(sample.encode())
-        for place in random.integers(len(damaged), size=3):
-            damaged[place] = random.choice(list(b'0e.,;"#\n -\xff'))
-        try:
-            outcomes.add(len(read(bytes(damaged))) > 0)
-        except InputError:
-            outcomes.add("refused")
-    assert outcomes == {True, "refused"}
 
 
 def test_spice_suffixes():

@@ -9,7 +9,6 @@ from compactgen.models import silicon as si
 from compactgen.symbolic import Model, softplus
 from compactgen.symbolic.model import ELEMENTARY_CHARGE, Value
 
-STRESSES = ("sxx", "syy", "szz")
 _STRAINED = {"stress": 2}
 _LARGEST_HOLE_GAIN = 4.0
 _TAIL_ENERGY = 0.08
@@ -28,7 +27,7 @@ def add_strain(m: Model, length: sp.Expr) -> Strain:
     where = {"sxx": "along the channel", "syy": "along the width", "szz": "through the gate"}
     stress = [
         p(name, 0, "Pa", f"Stress {where[name]}; tension is positive", range=(-1e10, 1e10), instance=True, scale=1e9)
-        for name in STRESSES
+        for name in si.STRESSES
     ]
     # fmt: off
     gap = p("kgap", 0.25, "", "Share of the change in band gap that moves the threshold", range=(0, 5), fit=False)

@@ -1,0 +1,195 @@
+"""From columns under headings to curves under our names. Every reader ends here."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from compactgen.arrays import Floats
+from compactgen.data.cells import CellError, Style, numbers
+from compactgen.data.columns import AGAINST_SOURCE, MEASURED, SIZES, Unit, parse_unit, unit_of
+from compactgen.data.headings import Heading
+from compactgen.data.layout import HEADINGS, Layout
+from compactgen.data.table import Table
+from compactgen.errors import InputError
+
+Column = Sequence[str] | Floats
+# A size with no unit is in metres. From these on, micrometres were surely meant.
+_IMPLAUSIBLE = dict.fromkeys(SIZES, 0.01) | {"w": 1.0}
+
+
+@dataclass
+class Block:
+    """One run of rows under one row of headings."""
+
+    headings: list[str]
+    columns: list[Column]
+    place: str
+    """Of the headings, as in `line 3`."""
+    row: Callable[[int], str] = lambda row: f"row {row + 1}"
+    stated: dict[str, float] = field(default_factory=dict)
+    """What the text above it says."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    steps: dict[str, Callable[[int], float]] = field(default_factory=dict)
+    """By heading, a bias that has no column, from the number of the curve."""
+    compliance: dict[str, float] = field(default_factory=dict)
+    """By heading."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def add(self, heading: str, values: float | Floats) -> None:
+        self.headings.append(heading)
+        self.columns.append(np.broadcast_to(np.asarray(values, float), len(self)))
+
+
+@dataclass
+class Record:
+    """One curve of a wide table, or all of a long one."""
+
+    place: str
+    columns: dict[str, Floats]
+    per_width: set[str]
+    stated: Mapping[str, float]
+    compliance: dict[str, float]
+    magnitudes: bool = False
+    """Whether `id` is marked as one."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+def records(block: Block, table: Table, layout: Layout) -> list[Record]:
+    return _Interpreter(block, table, layout).records()
+
+
+class _Interpreter:
+    def __init__(self, block: Block, table: Table, layout: Layout) -> None:
+        self.block, self.table = block, table
+        every = layout.headings([*block.headings, *block.steps, *block.compliance], block.aliases)
+        self.headings, self.extra = every[: len(block.headings)], {h.text: h for h in every[len(block.headings) :]}
+        self.across = layout.across or next((h.across for h in self.headings if h.across), "")
+        self.by_name: dict[str, list[int]] = {}
+        for k, heading in enumerate(self.headings):
+            if heading.name:
+                self.by_name.setdefault(heading.name, []).append(k)
+        for name, found in self.by_name.items():
+            least = min(self.headings[k].doubt for k in found)
+            self.by_name[name] = [k for k in found if self.headings[k].doubt == least]
+        texts = (
+            c for c, h in zip(block.columns, self.headings, strict=True) if h.known and not isinstance(c, np.ndarray)
+        )
+        self.style = Style(texts)
+        self._values: dict[int, tuple[Floats, bool] | None] = {}
+        self._keys = {k: (h.index, h.fixed, h.step) for k, h in enumerate(self.headings)}
+        self._by_key = {(self.headings[k].name, self._keys[k]): k for found in self.by_name.values() for k in found}
+        table.headings.update(dict.fromkeys(h.text for h in self.headings if h.text))
+        table.chosen.update(h.name for h in every if h.doubt < 0)
+        if "," in self.style.decimal:
+            table.note("commas are read as decimal marks")
+
+    def records(self) -> list[Record]:
+        measured = max((self.by_name.get(name, []) for name in MEASURED), key=len)
+        self._check_apart(measured)
+        return [self._record(measured, ordinal) for ordinal in range(max(len(measured), 1))]
+
+    def _check_apart(self, measured: list[int]) -> None:
+        """Several columns of one quantity are curves only if something can differ between them."""
+        headings = [self.headings[k] for k in measured]
+        if any(h.step is not None for h in headings) and not self.across:
+            example = "vg" if {"vd", "vds"} & set(self.by_name) else "vd"
+            raise self._error(
+                f"the heading '{headings[0].text}' does not say what its number is; "
+                f"if it is the {'gate' if example == 'vg' else 'drain'} voltage, give --column {example}={HEADINGS}"
+            )
+        if len(measured) < 2 or self.block.steps or all(h.fixed or h.step is not None for h in headings):
+            return
+        shared = {AGAINST_SOURCE.get(name, name) for name, found in self.by_name.items() if len(found) == 1}
+        repeats = any(len(found) > 1 for name, found in self.by_name.items() if name[0] == "v")
+        same = len({h.text.lower() for h in headings}) == 1 or len({h.index for h in headings}) == len(headings)
+        if not same or ({"vg", "vd"} <= shared and not repeats):
+            raise self._twice(measured)
+
+    def _record(self, measured: list[int], ordinal: int) -> Record:
+        own = self.headings[measured[ordinal]] if measured else Heading("", "")
+        record = Record(self.block.place, {}, set(), self.block.stated, {}, own.magnitude and own.name == "id")
+        for name in self.by_name:
+            k = measured[ordinal] if name == own.name else self._partner(name, measured, ordinal)
+            if k is not None and (found := self._column(k)) is not None:
+                record.columns[name] = found[0]
+                record.per_width |= {name} if found[1] else set()
+        constants = dict(own.fixed) | ({self.across: own.step} if own.step is not None else {})
+        for text, level in self.block.steps.items():
+            constants.setdefault(self.extra[text].name, level(own.index - 1 if own.index else ordinal))
+        for name, value in constants.items():
+            record.columns.setdefault(name, np.full(len(self.block), value))
+        record.compliance = {self.extra[text].name: limit for text, limit in self.block.compliance.items()}
+        if len(measured) > 1:
+            # The shorter curves of a wide table end in empty cells.
+            filled = np.flatnonzero(~np.isnan(record.columns[own.name]))
+            record.columns = {name: v[: filled[-1] + 1 if len(filled) else 0] for name, v in record.columns.items()}
+        return record
+
+    def _partner(self, name: str, measured: list[int], ordinal: int) -> int | None:
+        """The column of this name that belongs to a curve."""
+        found = self.by_name[name]
+        key = self._keys[measured[ordinal]] if measured else None
+        if key not in (None, (None, (), None)) and (name, key) in self._by_key:
+            return self._by_key[name, key]
+        first = self.headings[found[0]]
+        if len(found) == 1:
+            belongs_elsewhere = len(measured) > 1 and (first.fixed or (first.index or 1) != 1)
+            return None if belongs_elsewhere else found[0]
+        if len(found) == len(measured):
+            return found[ordinal]
+        if not first.known:
+            return None
+        if len(measured) < 2 or len(Counter(self._keys[k] for k in found)) < len(found):
+            raise self._twice(found)
+        return None
+
+    def _column(self, k: int) -> tuple[Floats, bool] | None:
+        if k not in self._values:
+            self._values[k] = self._converted(self.headings[k], self.block.columns[k], k)
+        return self._values[k]
+
+    def _converted(self, heading: Heading, column: Column, k: int) -> tuple[Floats, bool] | None:
+        name = heading.name
+        try:
+            unit = parse_unit(name, heading.unit) if heading.known else Unit()
+        except ValueError as error:
+            advice = f", or say what it is, as in --column '{name}={k + 1} [{unit_of(name)}]'" * bool(unit_of(name))
+            raise self._error(f"{error}{advice}") from None
+        if isinstance(column, np.ndarray):
+            with np.errstate(over="ignore"):
+                scaled = column * 10.0**unit.power if unit.power >= 0 else column / 10.0**-unit.power
+            values, per_width = scaled + unit.offset, unit.per_width
+        else:
+            try:
+                values, per_width = numbers(column, name, unit, self.style)
+            except CellError as error:
+                if heading.known or heading.doubt < 0:
+                    place = f"{self.table.path}, {self.block.row(error.row)}, column '{name}'"
+                    raise InputError(f"{place}: {error}") from None
+                self.table.note(f"the column '{name[:60]}' holds text and is not used")
+                return None
+        if name in SIZES and not heading.unit and (large := values >= _IMPLAUSIBLE[name]).any():
+            raise InputError(
+                f"{self.table.path}, {self.block.row(int(np.argmax(large)))}: '{name}' is {values[large][0]:g}, in "
+                f"metres; for micrometres, head the column '{name} (um)' or give --column '{name}={k + 1} [um]'"
+            )
+        if heading.known and heading.unit.strip().lower().split("/")[0][-1:] == "c" and name[0] == "c":
+            self.table.note(f"the unit of '{heading.text}' is read as farads")
+        return values * heading.sign + 0.0, per_width
+
+    def _twice(self, found: list[int]) -> InputError:
+        first, second = (self.headings[k] for k in found[:2])
+        choice = second.text if second.text.lower() != first.text.lower() else found[1] + 1
+        return self._error(
+            f"two columns both mean '{first.name}': '{first.text}' and '{second.text}'; "
+            f"choose one, as in --column '{first.name}={choice}'"
+        )
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(f"{self.table.path}, {self.block.place}: {cause}")

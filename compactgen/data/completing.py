@@ -1,0 +1,139 @@
+"""Give a table all that it did not state itself, with a note for each assumption."""
+
+import math
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from compactgen.arrays import Floats
+from compactgen.data.capacitance import CAPACITANCES
+from compactgen.data.columns import AGAINST_SOURCE, CURRENTS, VOLTAGES
+from compactgen.data.table import BIAS, Table
+from compactgen.errors import InputError
+from compactgen.units import ZERO_CELSIUS
+
+_LOWEST = {"w": 0.0, "l": 0.0, "mult": 0.0, "nf": 0.0, "temp": -ZERO_CELSIUS}
+# Instruments write such values as 9.91e37, 7e22 or 9999 for a reading out of range.
+_OVERFLOW = dict.fromkeys(VOLTAGES, 1e6) | dict.fromkeys(CURRENTS, 999.0)
+_MICROMETRE = 1e-6
+# `w0p42u_l0p15u_m1680`, as in the SKY130 files, or `W10u0_L0u13`.
+_SIZE = r"(\d{1,9})(?:[p.](\d+))?([un])(\d*)"
+_GEOMETRY = re.compile(rf"(?<![a-z0-9])w{_SIZE}_l{_SIZE}(?:_m(\d+))?", re.IGNORECASE)
+Values = Mapping[str, float]
+
+
+def complete(table: Table, supplied: Values, corrected: Values, said: Values) -> None:
+    """In order of trust: what is `corrected`, the file's data, what is `supplied`, what its text `said`, its name."""
+    for name, value in corrected.items():
+        table.columns.pop(name, None)
+        if name in BIAS:
+            table.columns.pop(f"{name}s", None)
+        was = table.conditions.pop(name, None)
+        table.note(f"'{name}' is corrected{'' if was is None else f' from {was:g}'} to {value:g}")
+    for name, value in {**supplied, **corrected}.items():
+        if not _give(table, name, value):
+            table.note(f"the file states its own '{name}', so the given {value:g} is not used")
+    for name, value in said.items():
+        if _stated(table, name) is None:
+            _give(table, name, value)
+            table.note(f"'{name}' is taken as {value:g} from the file's text")
+    _blank_overflows(table)
+    _complete_bias(table)
+    _geometry_from_name(table)
+    _check_conditions(table)
+    _scale_by_width(table)
+
+
+def _stated(table: Table, name: str) -> float | Floats | None:
+    own = AGAINST_SOURCE.get(name, name)
+    column = table.columns.get(own, table.columns.get(f"{own}s") if own in BIAS else None)
+    return table.conditions.get(name, column)
+
+
+def _give(table: Table, name: str, value: float) -> bool:
+    """False if the table says otherwise."""
+    if (stated := _stated(table, name)) is not None:
+        return bool(np.allclose(stated, value, rtol=1e-6, atol=0))
+    if name in VOLTAGES:
+        table.columns[name] = np.full(len(table), value)
+    else:
+        table.conditions[name] = value
+    return True
+
+
+def _blank_overflows(table: Table) -> None:
+    for name, limit in _OVERFLOW.items():
+        if name in table.columns and (over := np.abs(table.columns[name]) >= limit).any():
+            example = table.columns[name][over][0]
+            table.columns[name] = np.where(over, np.nan, table.columns[name])
+            table.note(
+                f"{over.sum()} of '{name}' are an instrument's overflow values, as {example:g}, and count as empty"
+            )
+
+
+def _complete_bias(table: Table) -> None:
+    columns = table.columns
+    for name in sorted(name for name in table.unsettled if _stated(table, name) is None):
+        raise InputError(f"{table.path}: '{name}' was applied, but the file does not hold its values; give --{name}")
+    if "id" not in columns and any(name in CAPACITANCES for name in columns):
+        _ground_the_rest(table)
+    if "vs" not in columns:
+        columns["vs"] = np.zeros(len(table))
+        table.note("no source voltage is stated; 0 V is assumed")
+    for relative, name in AGAINST_SOURCE.items():
+        if relative in columns and name not in columns:
+            columns[name] = columns.pop(relative) + columns["vs"]
+    if "vb" not in columns:
+        columns["vb"] = columns["vs"].copy()
+        table.note("no body voltage is stated; the body is assumed tied to the source")
+    if table.magnitudes and "vd" in columns:
+        columns["id"] = np.copysign(columns["id"], columns["vd"] - columns["vs"] + 0.0)
+        table.note("'id' is a magnitude, and is given the sign of Vds")
+    table.columns = {name: columns[name] for name in (*BIAS, "id") if name in columns} | columns
+
+
+def _ground_the_rest(table: Table) -> None:
+    """A capacitance meter sweeps one terminal and holds the others together."""
+    stated = {AGAINST_SOURCE.get(name, name) for name in table.columns}
+    if stated & set(BIAS) and (rest := [name for name in BIAS if name not in stated]):
+        table.columns |= {name: np.zeros(len(table)) for name in rest}
+        table.note(f"{', '.join(rest)}: not stated; 0 V is assumed")
+
+
+def _geometry_from_name(table: Table) -> None:
+    """The last resort, and all or nothing: a width given otherwise may already count the parallel devices."""
+    match = _GEOMETRY.search(table.path.name)
+    if match and not {"w", "l"} & {*table.conditions, *table.columns}:
+        parts = match.groups()
+        for name, (whole, fraction, unit, after) in (("w", parts[:4]), ("l", parts[4:8])):
+            table.conditions[name] = float(f"{whole}.{fraction or after or 0}e{-6 if unit in 'uU' else -9}")
+        if parts[8]:
+            table.conditions.setdefault("mult", float(parts[8]))
+        table.note(f"the geometry is assumed from '{match[0]}' in the file's name")
+
+
+def _check_conditions(table: Table) -> None:
+    for name, lowest in _LOWEST.items():
+        values = table.columns.get(name, np.array([table.conditions.get(name, 1.0)]))
+        if name in table.columns and len(values) > 1 and np.isnan(values[1:]).all() and not np.isnan(values[0]):
+            values = table.columns[name] = np.full(len(values), values[0])
+            table.note(f"'{name}' stands in the first row alone, and is taken for all")
+        if not np.all(good := (values > lowest) & (values < math.inf)):
+            row = f", row {np.argmin(good) + 1}" if name in table.columns else ""
+            raise InputError(f"{table.path}{row}: '{name}' is {values[np.argmin(good)]:g}; it must be above {lowest:g}")
+
+
+def _scale_by_width(table: Table) -> None:
+    if not table.per_width:
+        return
+    what = "the current" if "id" in table.per_width else f"'{min(table.per_width)}'"
+    if "w" not in table.columns and "w" not in table.conditions:
+        table.conditions["w"] = _MICROMETRE
+        table.note(f"{what} is per µm of width, so the width is taken as 1 µm")
+        return
+    width = table.columns.get("w", table.conditions.get("w", 0.0)) / _MICROMETRE
+    count = table.columns.get("mult", table.conditions.get("mult", 1.0))
+    with np.errstate(over="ignore"):
+        table.columns |= {name: table.columns[name] * np.round(width * count, 9) for name in table.per_width}
+    table.note(f"{what} is per width, and is multiplied by the device's")

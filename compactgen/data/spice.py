@@ -1,0 +1,51 @@
+"""The DC sweeps in an ngspice raw file."""
+
+import re
+
+import numpy as np
+
+from compactgen import rawfile
+from compactgen.data.blocks import Block
+from compactgen.data.columns import VOLTAGES, canonical
+from compactgen.data.layout import Layout
+from compactgen.data.table import Table
+from compactgen.errors import InputError, listed
+
+_VOLTAGE = re.compile(r"v\((?:v(?=[a-z])|n(?=[gdsb]$))?(\w+)\)")
+_THROUGH_SOURCE = re.compile(r"i\((v\w*)\)|(v\w*)#branch")
+_OF_DEVICE = re.compile(r"(?:i\()?@[\w.]+\[ids?\]\)?")
+
+
+def read_spice(table: Table, content: bytes, layout: Layout) -> list[Block]:
+    table.format, table.synthetic = "ngspice raw", True
+    try:
+        plots = [(plot.name, plot.vectors) for plot in rawfile.plots(content)]
+    except ValueError as error:
+        raise InputError(f"{table.path}: {error}") from None
+    plots = layout.chosen(table.path, plots, "plot")
+    static = [(name, vectors) for name, vectors in plots if re.match("dc|operating", name, re.IGNORECASE)]
+    if not static or any(np.iscomplexobj(next(iter(vectors.values()))) for _, vectors in static):
+        raise InputError(f"{table.path}: holds no DC sweep, but {listed([name for name, _ in plots]) or 'no plot'}")
+    if len(static) < len(plots):
+        table.note(f"only its DC plots are read: {len(static)} of {len(plots)}")
+    blocks = []
+    for number, (_, vectors) in enumerate(static, 1):
+        aliases = {name: ours for name in vectors if (ours := _meaning(name))}
+        if "-id" in aliases.values():
+            aliases = {name: ours for name, ours in aliases.items() if ours != "id"}
+        # SPICE counts a source's current into its positive end, which is out of the transistor.
+        columns = [-values if _THROUGH_SOURCE.fullmatch(name) else values for name, values in vectors.items()]
+        names = {name: ours.lstrip("-") for name, ours in aliases.items()}
+        blocks.append(Block(list(vectors), list(columns), f"plot {number}", aliases=names))
+    if any(_THROUGH_SOURCE.fullmatch(name) for _, vectors in static for name in vectors):
+        table.note("the current of a voltage source is turned around, to count into the transistor")
+    return blocks
+
+
+def _meaning(name: str) -> str:
+    if match := _THROUGH_SOURCE.fullmatch(name):
+        source = canonical(match[1] or match[2])
+        return f"-i{source[1]}" if source in VOLTAGES else ""
+    if match := _VOLTAGE.fullmatch(name):
+        return node if (node := canonical(f"v{match[1]}")) in VOLTAGES else ""
+    return "id" if _OF_DEVICE.fullmatch(name) else ""
