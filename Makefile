@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench models simulators
+.PHONY: demo test lint bench models docs simulators
 
 demo: $(VENV)/installed simulators
 	$(BIN)/compactgen demo -o out
@@ -17,11 +17,15 @@ lint: $(VENV)/installed
 	$(BIN)/lint-imports
 
 bench: $(VENV)/installed simulators
-	status=0; for name in models commands aging sweep; do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+	status=0; for name in models commands reading aging sweep; do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 # Generate the shipped files again from their cards.
 models: $(VENV)/installed
 	for card in models_out/*/*.toml; do $(BIN)/compactgen generate $$card -o $$(dirname $$card) || exit; done
+
+# Write the generated part of each family's page again.
+docs: $(VENV)/installed
+	$(BIN)/python scripts/family_pages.py
 
 simulators:
 	@sh scripts/install-simulators.sh

@@ -124,7 +124,7 @@ class Grid:
 
     def _taken_as_headings(self, line: int, cells: Sequence[str], commented: bool) -> bool:
         texts = [cells[0].strip().lstrip("#!*%/ ") if commented else cells[0], *cells[1:]]
-        if commented and self._header and not self._header.commented:
+        if len(cells) < self.least or (commented and self._header and not self._header.commented):
             return False
         header = _Header(line, list(texts), self.layout.headings(texts, self.aliases), commented)
         named = [h for h in header.meanings if (h.known or h.doubt < 0) and not is_numeric(h.text) and h.text]

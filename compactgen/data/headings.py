@@ -110,6 +110,8 @@ def _with_conditions(unknown: Heading, text: str) -> Heading | None:
 def _quantity(heading: Heading, text: str) -> Heading:
     """A name, with any of a sign, bars, an index and a unit."""
     text = text.strip()
+    if text[:1].isdigit():
+        return heading
     if is_known(name := canonical(text)):
         return replace(heading, name=name)
     if name in ("vsg", "vsb"):

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 
 from compactgen.codegen.intervals import Interval, Ranges
 from compactgen.codegen.program import Program
-from compactgen.codegen.tree import Expr, Num, Op, op
+from compactgen.codegen.tree import Expr, Num, Op, Volt, op, rewrite
 
 # ngspice adds 1e-32 to each denominator, and a derivative's denominator is the square of the value's. The bound
 # for the card's own values is higher, to leave room for other sizes and temperatures.
 _SAFE_DENOMINATOR, _SAFE_NOMINAL = 1e-9, 1e-5
-_LIFT = 1e40
+_LIFT, _NEARLY_ZERO = 1e40, 1e-4
 # ngspice's exp() stops rising at 1e99.
 _EXP_CEILING = 227.0
 # ngspice's own max(), min() and abs(), whose derivatives at the corner are not those of the other targets.
@@ -37,7 +37,25 @@ def guard(program: Program) -> Program:
             return expr
         return _with(rule(expr), {arg: visit(arg) for arg in expr.args})
 
-    return program.map_varying(visit)
+    return program.map_varying(lambda expr: rewrite(visit(expr), _reflected))
+
+
+def _reflected(expr: Expr) -> Expr:
+    """A linear guess for a small positive value is often negative. Cut off at its bound, it would make a quotient or a
+    logarithm explode; its magnitude is at least of the right order."""
+    match expr:
+        case Op(name, (Num(low), Volt() as node)) if name == AT_LEAST and 0 < low < _NEARLY_ZERO:
+            return op(AT_LEAST, low, op(NATIVE_ABS, node))
+        case Op(name, (above, below)) if name == LIFTED:
+            return op(LIFTED, above, rewrite(below, _unramped))
+    return expr
+
+
+def _unramped(expr: Expr) -> Expr:
+    match expr:
+        case Op("uramp", (Volt() as node,)):
+            return op(NATIVE_ABS, node)
+    return expr
 
 
 def _with(expr: Expr, parts: Mapping[Expr, Expr]) -> Expr:

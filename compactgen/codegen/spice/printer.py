@@ -19,7 +19,6 @@ _LITERAL_DIGITS = 11
 # become plain capacitors. The first iteration is taken so too.
 RUNAWAY = 1000.0
 _RESTARTS = op("nint", op("-", Volt("__swing", GROUND), 1))
-_FAR_OUT = 1e-15
 _RESTART_SIEMENS = 1e-3
 # Not 1: ngspice takes two mirrored ones in its matrix for a voltage source's, and swaps their columns.
 _RESTART_CAPACITANCE = 0.7
@@ -47,6 +46,7 @@ def print_subcircuit(program: Program, name: str, header: Sequence[str] = ()) ->
             (a.name, writer.source(a.expr, Num(nodes[a.name].at_rest))) for a in program.assigns if a.name in nodes
         ],
         swing=_swing(program),
+        held=_fed_back(program),
         runaway=RUNAWAY,
         restarts=infix(_RESTARTS, _leaf),
         currents=[(branch, current(branch)) for branch in program.contributions("current")],
@@ -92,13 +92,16 @@ def _is_linear(expr: Expr) -> bool:
     return not varying or (adds and all(map(_is_linear, varying)))
 
 
+def _fed_back(program: Program) -> list[str]:
+    """Internal nodes that carry a result back into the equations, as a thermal node does."""
+    driven = [b for b in program.contributions("current") if GROUND in (b.pos, b.neg) and not _is_linear(b.expr)]
+    return [node for node in program.nodes if any(node in (branch.pos, branch.neg) for branch in driven)]
+
+
 def _swing(program: Program) -> dict[Volt, float]:
     """One linear sum, by these weights, stands for all voltages. They differ, so that they are unlikely to cancel."""
     nodes = [node for node in (*TERMINALS, *program.nodes) if node != "s"]
-    weights = {Volt(node, "s"): round(0.7**k, 3) for k, node in enumerate(nodes)}
-    # Wrong guesses multiply on their way down the shared values, so the last of those are watched too.
-    read = [part for b in program.branches if b.kind != "noise" for part in walk(b.expr) if isinstance(part, Volt)]
-    return weights | {volt: _FAR_OUT for volt in read if volt.pos.startswith("_")}
+    return {Volt(node, "s"): round(0.7**k, 3) for k, node in enumerate(nodes)}
 
 
 def _leaf(leaf: Leaf) -> str:

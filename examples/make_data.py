@@ -1,0 +1,55 @@
+"""Make the synthetic tables in examples/data, each from a formula and none from our own models.
+
+python examples/make_data.py
+"""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+FOLDER = Path(__file__).parent / "data"
+random = np.random.default_rng(1)
+
+
+def save(name: str, origin: str, **columns: ArrayLike) -> None:
+    header = f"# SYNTHETIC data, not a measurement: {origin}\n{','.join(columns)}"
+    rows = np.column_stack([np.ravel(column) for column in np.broadcast_arrays(*columns.values())])
+    np.savetxt(FOLDER / name, rows + 0.0, "%.5g", ",", header=header, comments="")
+
+
+def noisy(values: np.ndarray, share: float) -> np.ndarray:
+    return values * random.normal(1, share, values.shape)
+
+
+def stack() -> None:
+    vg, vb = np.meshgrid(np.linspace(0, 1.5, 51), np.linspace(-90, 90, 7))
+
+    def wire(width: float, mu0: ArrayLike, vth: ArrayLike, theta1: float, theta2: float) -> np.ndarray:
+        vgt = 0.03 * np.logaddexp(0, (vg - vth) / 0.03)
+        return width / 100e-9 * 0.028776 * mu0 * vgt * 0.04 / (1 + theta1 * vgt + theta2 * vgt**2)
+
+    omega = wire(35e-9, 0.012 - 2e-5 * vb, 0.38 + 0.0025 * np.maximum(vb + 10, 0), 0.3, 0.1)
+    current = noisy(omega + wire(50e-9, 0.009, 0.5, 0.4, 0.15), 1e-3)
+    save("stack.csv", "the equations of Paz et al. with assumed values.", vg=-vg, vd=-0.04, vb=vb, id=-current)
+
+
+def wires() -> None:
+    vg, vd = np.meshgrid(np.linspace(0, 1.2, 25), [0.05, 0.3, 0.6, 1.2])
+    source, drain = (0.07 * np.logaddexp(0, (vg - 0.4 + 0.03 * vd - v) / 0.07) for v in (0, vd))
+    current = 2e-3 * (source**2 - drain**2) / (2 + 3 * (source + drain))
+    save("wires.csv", "an EKV interpolation with assumed values.", vg=vg, vd=vd, id=noisy(current, 1e-3))
+
+
+def shifts() -> None:
+    stresses = [(1.3, 1.3, 30), (1.5, 1.5, 30), (1.8, 1.8, 30), (1.8, 1.4, 30), (1.8, 1.8, 60)]
+    time, vds, vgs, nm = np.array([(t, *s) for s, t in itertools.product(stresses, np.geomspace(1, 1e4, 9))]).T
+    dvt = noisy(5e-6 * time**0.277 * np.exp(3.64 * vds - 1.2 * (vds - vgs)) * 30 / nm, 0.03)
+    origin = "the law of Karatsori et al. with an assumed prefactor."
+    save("shifts.csv", origin, time=time, vds_stress=vds, vgs_stress=vgs, l=1e-9 * nm, dvt=dvt)
+
+
+stack()
+wires()
+shifts()
