@@ -107,7 +107,7 @@ def main():
         sg13 = next(pair for pair in compiled if pair.name == "sg13")
         runs["sg13, 1,001 stages"] = ring(in_vacask, sg13, periods["sg13"], folder, 1001, 0.2)
         fast = race("Verilog-A in VACASK", runs, 25)
-        runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits[:-1]}
+        runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits}
         portable = race("Subcircuits in ngspice", runs, 2)
     print()
     met = [judged("sg13, speed over BSIM4", ratio(fast, "BSIM4", "sg13", "evaluation"), 2, "x", least=True)]

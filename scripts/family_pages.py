@@ -60,7 +60,9 @@ def equations(model: Model) -> Iterator[str]:
         lines.append((f"noise({noise.pos},{noise.neg}) +=", noise.expr, f"{noise.name}, in A²/Hz{spectrum}"))
     for left, expr, remark in lines:
         text = f"{left} {Printer().doprint(expr).replace('**', '^')}"
-        *first, last = textwrap.wrap(text, 100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
+        *first, last = textwrap.wrap(
+            text, 100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+        )
         yield from (*first, last + f"  # {remark}" * bool(remark))
 
 

@@ -61,7 +61,7 @@ def solver_table(tech: Technology) -> Table:
     """Curves of unstrained channels, and saturation currents under stress."""
     gates = tech.vth + np.array([-0.35, -0.25, *np.linspace(0.15, 0.65, 11)])
     rows: list[tuple[float, ...]] = [(l, g, SUPPLY, 0, 0, 0) for l, g in itertools.product(_LENGTHS, gates)]
-    rows += [(l, g, d, 0, 0, 0) for l, g, d in itertools.product(_LENGTHS, gates[[1, 5, 9]], (0.05, 0.3, 0.55))]
+    rows += [(l, g, d, 0, 0, 0) for l, g, d in itertools.product(_LENGTHS, gates[[1, 5, 9, 12]], (0.05, 0.3, 0.55))]
     rows += [(l, g, SUPPLY, *s) for l, g, s in itertools.product(_LENGTHS, gates[[4, 7, 9]], _STRESSES)]
     length, vg, vd, *stress = np.array(rows, float).T
     current = WIDTH * solve(tech, length, vg, vd, 1e9 * np.column_stack(stress)).current

@@ -2,12 +2,13 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
+
+from compactgen.models.card_file import load_card
 
 from support import DEMO, EKV, ROOT, cli
 
@@ -35,16 +36,6 @@ def test_demo_then_tampering(tmp_path):
     done = cli("verify", tmp_path / "demo_nmos.toml", DEMO, "-o", tmp_path)
     assert (done.returncode, report(tmp_path)["verdict"]) == (1, "failed")
     assert "Failed: Subcircuit in ngspice." in done.stdout
-
-
-def test_a_users_model_step_by_step(tmp_path):
-    data = shutil.copy(DEMO, tmp_path / '<b>a "b"\n.csv')
-    assert cli("fit", data, "--model", EKV, "--name", "Mine", "-o", tmp_path).returncode == 0
-    card = tmp_path / "Mine.toml"
-    assert cli("generate", card, "--model", EKV, "-o", tmp_path).returncode == 0
-    assert cli("verify", card, data, "--model", EKV, "-o", tmp_path).returncode == 0
-    assert "<b>a" not in (tmp_path / "report.html").read_text()
-    assert cli("verify", card, data, "--model", EKV, "--max-on-error", "0.01").returncode == 1
 
 
 def test_without_ngspice_the_job_runs_and_says_so(tmp_path):
@@ -78,3 +69,21 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     where = "import compactgen.templating as t; print(t.FOLDER)"
     assert str(site) in subprocess.check_output([sys.executable, "-c", where], cwd=site, text=True)
     assert cli("demo", "-o", tmp_path / "out", cwd=site).returncode == 0
+
+
+def test_odd_names_stay_text(tmp_path):
+    odd = "a \"b\" 'c' */ `d $(e) {f} <script>x</script>\n.end\nendmodule \\"
+    folder = tmp_path / odd.replace("/", "|")
+    folder.mkdir()
+    lines = (ROOT / "examples" / "data" / "wires.csv").read_text().splitlines()[1:]
+    (folder / f"{folder.name}.csv").write_text(f"{lines[0]},</script><i>\n" + ",1\n".join(lines[1:]) + ",1\n")
+    (folder / "study.toml").write_text(f'credit = {json.dumps(odd)}\n[[files]]\npath = "*.csv"\nw = "1u"\nl = "1u"\n')
+    done = cli("build", folder / "study.toml", "--model", EKV, "-o", folder / "out")
+    assert done.returncode == 0, done.stdout
+    assert (report(folder / "out")["credit"], load_card(folder / "out" / "ekv.toml").provenance.credit) == (odd, odd)
+    page = (folder / "out" / "report.html").read_text()
+    assert "&lt;/script&gt;&lt;i&gt;" in page
+    assert "script>" not in page
+    assert cli("build", folder / "study.toml", "--name", odd).returncode == 2
+    given = folder / "out" / "ekv.toml", folder / "study.toml", "--model", EKV
+    assert cli("verify", *given, "--max-on-error", "1e-4").returncode == 1

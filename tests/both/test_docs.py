@@ -84,7 +84,8 @@ def test_links_and_options_exist():
         text = page.read_text(encoding="utf-8")
         assert set(re.findall(r"`(--[a-z-]+)", text)) <= known, page
         for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([\w-]+))?\)", text):
-            assert (target := page.parent / path if path else page).exists(), (page, path)
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
             if anchor:
                 titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], page
