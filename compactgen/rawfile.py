@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-_VALUES = re.compile(rb"^(Binary|Values):\r?\n", re.MULTILINE)
+_VALUES = re.compile(rb"^(Binary|Values):[ \t]*\r?\n", re.MULTILINE)
 _TITLE = re.compile(rb"^Title:", re.MULTILINE)
 
 

@@ -10,7 +10,7 @@ from compactgen.arrays import Floats
 from compactgen.data.cells import CellError, Style, numbers
 from compactgen.data.columns import AGAINST_SOURCE, MEASURED, SIZES, Unit, parse_unit, unit_of
 from compactgen.data.headings import Heading
-from compactgen.data.layout import HEADINGS, Layout
+from compactgen.data.layout import COUNTS, HEADINGS, OTHERS, Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError
 
@@ -67,8 +67,9 @@ def records(block: Block, table: Table, layout: Layout) -> list[Record]:
 class _Interpreter:
     def __init__(self, block: Block, table: Table, layout: Layout) -> None:
         self.block, self.table = block, table
-        every = layout.headings([*block.headings, *block.steps, *block.compliance], block.aliases)
-        self.headings, self.extra = every[: len(block.headings)], {h.text: h for h in every[len(block.headings) :]}
+        texts = [*block.headings, *block.steps, *block.compliance]
+        every, own = layout.headings(texts, block.aliases), len(block.headings)
+        self.headings, self.extra = every[:own], dict(zip(texts[own:], every[own:], strict=True))
         self.across = layout.across or next((h.across for h in self.headings if h.across), "")
         self.by_name: dict[str, list[int]] = {}
         for k, heading in enumerate(self.headings):
@@ -77,10 +78,9 @@ class _Interpreter:
         for name, found in self.by_name.items():
             least = min(self.headings[k].doubt for k in found)
             self.by_name[name] = [k for k in found if self.headings[k].doubt == least]
-        texts = (
-            c for c, h in zip(block.columns, self.headings, strict=True) if h.known and not isinstance(c, np.ndarray)
-        )
-        self.style = Style(texts)
+        known = [column for column, heading in zip(block.columns, self.headings, strict=True) if heading.known]
+        self._cells = [column for column in known if not isinstance(column, np.ndarray)]
+        self.style = Style(self._cells)
         self._values: dict[int, tuple[Floats, bool] | None] = {}
         self._keys = {k: (h.index, h.fixed, h.step) for k, h in enumerate(self.headings)}
         self._by_key = {(self.headings[k].name, self._keys[k]): k for found in self.by_name.values() for k in found}
@@ -166,13 +166,15 @@ class _Interpreter:
                 scaled = column * 10.0**unit.power if unit.power >= 0 else column / 10.0**-unit.power
             values, per_width = scaled + unit.offset, unit.per_width
         else:
+            # Free text must not decide how the known columns are read, but they do tell how another is.
+            style = Style([*self._cells, column]) if name in OTHERS or name.startswith("time") else self.style
             try:
-                values, per_width = numbers(column, name, unit, self.style)
+                values, per_width = numbers(column, name, unit, style)
             except CellError as error:
-                if heading.known or heading.doubt < 0:
-                    place = f"{self.table.path}, {self.block.row(error.row)}, column '{name}'"
-                    raise InputError(f"{place}: {error}") from None
-                self.table.note(f"the column '{name[:60]}' holds text and is not used")
+                place = self.block.row(error.row)
+                if heading.known or heading.doubt < 0 or name in COUNTS:
+                    raise InputError(f"{self.table.path}, {place}, column '{name}': {error}") from None
+                self.table.note(f"the column '{name[:60]}' holds text and is not used ({place}: {error})")
                 return None
         if name in SIZES and not heading.unit and (large := values >= _IMPLAUSIBLE[name]).any():
             raise InputError(

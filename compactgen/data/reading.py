@@ -36,6 +36,8 @@ def read_table(
         blocks = read_spice(table, content, layout)
     elif not (text := decode(content, path)).strip():
         raise InputError(f"{path}: is empty")
+    elif is_raw(text[:10_000].encode()):
+        blocks = read_spice(table, text.encode(), layout)
     elif is_mdm(text):
         table = read_mdm(path, text, layout)
     else:

@@ -33,6 +33,7 @@ FILES = {
     "sentaurus": s.SENTAURUS,
     "raw, binary": s.raw(binary=True),
     "raw, text": s.raw(binary=False),
+    "raw, saved again": s.raw(binary=False).decode().replace("\n", " \r\n").encode("utf-16"),
     "mdm": s.MDM,
     "mdm, from the header alone": mdm(
         f"{GATE} LIN 1 0 1 3 0.5\n{DRAIN} LIST 2 2 0.05 1.2", [" #id\n" + curve(k, "{id}") for k in range(2)]

@@ -111,6 +111,9 @@ def test_a_message_names_the_option_that_settles_it(read, text, message, options
 def test_a_number_that_can_be_read_two_ways_is_refused(read):
     with pytest.raises(InputError, match=r"line 3, column 'id': '1.234' may be 1.234 or 1234"):
         read("vg;vd;id (uA)\n0,5;1;0,25\n1;1;1.234\n")
+    found = read('vg,vd,id,time\n0.5,1,1,"1,000"\n')
+    assert "time" not in found.columns
+    assert any("'1,000' may be 1.000 or 1000" in note for note in found.notes)
 
 
 def test_curves_that_nothing_tells_apart_are_doubted(read):
