@@ -86,7 +86,7 @@ class _Interpreter:
         self._by_key = {(self.headings[k].name, self._keys[k]): k for found in self.by_name.values() for k in found}
         table.headings.update(dict.fromkeys(h.text for h in self.headings if h.text))
         table.chosen.update(h.name for h in every if h.doubt < 0)
-        if "," in self.style.decimal:
+        if self.style.has_commas and "," not in self.style.grouping:
             table.note("commas are read as decimal marks")
 
     def records(self) -> list[Record]:

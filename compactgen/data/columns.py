@@ -89,6 +89,14 @@ def parse_unit(name: str, text: str, prefix_alone: bool = False) -> Unit:
     raise ValueError(f"the unit '{text[:40]}' is not known for '{name}'" + (f"; give it in {base}" if base else ""))
 
 
+def is_unit(name: str, text: str) -> bool:
+    try:
+        parse_unit(name, text)
+    except ValueError:
+        return False
+    return True
+
+
 def _prefix(base: str, unit: str, alone: bool) -> int | None:
     """A length in `m` is in metres. Letter case is not trusted, so only a pressure has mega."""
     prefixes = _PRESSURES if base == "Pa" else _PREFIXES

@@ -8,7 +8,7 @@ import numpy as np
 
 from compactgen.arrays import Floats
 from compactgen.data.capacitance import CAPACITANCES
-from compactgen.data.columns import AGAINST_SOURCE, CURRENTS, VOLTAGES
+from compactgen.data.columns import AGAINST_SOURCE, CURRENTS, SIZES, VOLTAGES
 from compactgen.data.table import BIAS, Table
 from compactgen.errors import InputError
 from compactgen.units import ZERO_CELSIUS
@@ -31,6 +31,7 @@ def complete(table: Table, supplied: Values, corrected: Values, said: Values) ->
             table.columns.pop(f"{name}s", None)
         was = table.conditions.pop(name, None)
         table.note(f"'{name}' is corrected{'' if was is None else f' from {was:g}'} to {value:g}")
+    _fill_down(table)
     for name, value in {**supplied, **corrected}.items():
         if not _give(table, name, value):
             table.note(f"the file states its own '{name}', so the given {value:g} is not used")
@@ -60,6 +61,15 @@ def _give(table: Table, name: str, value: float) -> bool:
     else:
         table.conditions[name] = value
     return True
+
+
+def _fill_down(table: Table) -> None:
+    """As of merged cells: each value has empty ones below it."""
+    for name in (name for name in (*VOLTAGES, *SIZES, *_LOWEST) if name in table.columns):
+        stated = ~np.isnan(table.columns[name])
+        if stated[0] and not stated[-1] and not np.any(stated[1:] & stated[:-1]):
+            table.columns[name] = table.columns[name][stated][np.cumsum(stated) - 1]
+            table.note(f"each '{name}' is taken for the empty cells below it")
 
 
 def _blank_overflows(table: Table) -> None:
@@ -116,9 +126,6 @@ def _geometry_from_name(table: Table) -> None:
 def _check_conditions(table: Table) -> None:
     for name, lowest in _LOWEST.items():
         values = table.columns.get(name, np.array([table.conditions.get(name, 1.0)]))
-        if name in table.columns and len(values) > 1 and np.isnan(values[1:]).all() and not np.isnan(values[0]):
-            values = table.columns[name] = np.full(len(values), values[0])
-            table.note(f"'{name}' stands in the first row alone, and is taken for all")
         if not np.all(good := (values > lowest) & (values < math.inf)):
             row = f", row {np.argmin(good) + 1}" if name in table.columns else ""
             raise InputError(f"{table.path}{row}: '{name}' is {values[np.argmin(good)]:g}; it must be above {lowest:g}")

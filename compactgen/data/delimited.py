@@ -13,6 +13,7 @@ from compactgen.data.blocks import Block
 from compactgen.data.cells import is_numeric
 from compactgen.data.columns import MEASURED
 from compactgen.data.grid import LONGEST_PREAMBLE, Grid, Row, unnamed
+from compactgen.data.headings import parse_heading
 from compactgen.data.layout import Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError
@@ -61,7 +62,7 @@ def _tight(line: str) -> str:
 def _words(line: str) -> list[str]:
     if len(line) > 1e6 or not re.search(r"[^\d\s.eE+-]", line):
         return line.split()
-    return [word.strip('"') for word in _WORD.findall(re.sub(r"\s*=\s*", "=", line.replace(", ", " ")))]
+    return [word.strip('"') for word in _WORD.findall(re.sub(r" ?= ?", "=", " ".join(line.replace(", ", " ").split())))]
 
 
 def _quoted(lines: list[str], delimiter: str) -> Iterator[Row]:
@@ -81,7 +82,7 @@ def _quoted(lines: list[str], delimiter: str) -> Iterator[Row]:
 def _transposed(rows: Iterable[Row]) -> Iterable[Row]:
     """Of a table with a row for each quantity. Nothing, for any other."""
     filled = list(islice((cells for _, cells in rows if len(cells) > 3 and cells[1].strip()), _MOST_TRANSPOSED + 1))
-    named = all(cells[0].strip() and not is_numeric(cells[0]) for cells in filled)
+    named = sum(parse_heading(cells[0]).known for cells in filled) > 1 and not any(is_numeric(c[0]) for c in filled)
     return enumerate(zip_longest(*filled, fillvalue=""), 1) if named and len(filled) <= _MOST_TRANSPOSED else ()
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from compactgen import limits
 from compactgen.data.blocks import Block, Column
 from compactgen.data.cells import is_missing, is_numeric
-from compactgen.data.columns import MEASURED, VOLTAGES, canonical, is_known, parse_unit
+from compactgen.data.columns import MEASURED, VOLTAGES, canonical, is_known, is_unit
 from compactgen.data.headings import Heading, parse_heading, stated_conditions
 from compactgen.data.layout import Layout
 from compactgen.data.table import Table
@@ -165,7 +165,7 @@ class Grid:
         pairs = [(header.meanings[k].name, cells[k].strip("#!*%()[] ")) for k in header.known if k < len(cells)]
         if any((is_numeric(unit) and not re.match(r"1(0\^|e)", unit)) or len(unit) > 16 for _, unit in pairs):
             return False
-        return any(unit and not is_numeric(unit) and _fits(name, unit) for name, unit in pairs)
+        return any(unit and not is_numeric(unit) and is_unit(name, unit) for name, unit in pairs)
 
     def _extend(self, header: _Header, more: Sequence[str], spread: bool = False) -> None:
         """With `spread`, a cell holds for the empty ones to its right, as a merged cell does."""
@@ -248,11 +248,3 @@ def _stated(cells: Sequence[str], bare: bool) -> dict[str, float]:
 
 def _only_conditions(cell: str) -> bool:
     return "=" in cell and bool(parse_heading(cell).fixed) and canonical(cell.partition("=")[0]) not in MEASURED
-
-
-def _fits(name: str, unit: str) -> bool:
-    try:
-        parse_unit(name, unit)
-    except ValueError:
-        return False
-    return True

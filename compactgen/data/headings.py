@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from compactgen.data.cells import NUMBER, number
-from compactgen.data.columns import MEASURED, SIZES, VOLTAGES, canonical, is_known, parse_unit
+from compactgen.data.columns import MEASURED, SIZES, VOLTAGES, canonical, is_known, is_unit
 
 _LONGEST = 200
 _UNIT = r"[^\W\d_]{1,7}\b|°\s?[CK]\b|℃"
@@ -53,7 +53,7 @@ def parse_heading(text: str) -> Heading:
     if len(text) > _LONGEST:
         return unknown
     if (plain := _quantity(unknown, text)).known:
-        return plain if _has_unit(plain) else _with_conditions(unknown, text) or plain
+        return plain if is_unit(plain.name, plain.unit) else _with_conditions(unknown, text) or plain
     if (corner := _CORNER.fullmatch(text)) and {*map(canonical, corner.groups())} <= set(VOLTAGES):
         return replace(unknown, name=canonical(corner[1]), across=canonical(corner[2]))
     return _with_conditions(unknown, text) or unknown
@@ -134,28 +134,16 @@ def _quantity(heading: Heading, text: str) -> Heading:
     for gap in re.finditer(r"\s+in\s+|\s*[/,_ ]\s*", text, re.IGNORECASE):
         unit = re.sub(r"_?per_?|_", "/", text[gap.end() :], flags=re.IGNORECASE)
         found = _with_unit(replace(heading, doubt=heading.doubt + 2), text[: gap.start()], unit)
-        if found.known and unit and _has_unit(found):
+        if found.known and unit and is_unit(found.name, found.unit):
             return found
     return heading
 
 
 def _with_unit(heading: Heading, text: str, unit: str) -> Heading:
     found = replace(heading, unit=unit or " ", doubt=heading.doubt + ("/" in unit))
-    return (
-        replace(found, name="temp") if text.strip().lower() == "t" and _is_temperature(unit) else _quantity(found, text)
-    )
-
-
-def _is_temperature(unit: str) -> bool:
-    return bool(unit) and _has_unit(Heading("", "temp", unit))
-
-
-def _has_unit(heading: Heading) -> bool:
-    try:
-        parse_unit(heading.name, heading.unit)
-    except ValueError:
-        return False
-    return True
+    if text.strip().lower() == "t" and unit and is_unit("temp", unit):
+        return replace(found, name="temp")
+    return _quantity(found, text)
 
 
 def _known_or(fallback: Heading, heading: Heading) -> Heading:

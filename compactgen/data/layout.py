@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
-from compactgen.data.columns import KNOWN, canonical
+from compactgen.data.columns import KNOWN, canonical, is_unit
 from compactgen.data.headings import Heading, parse_heading
 from compactgen.errors import InputError, nearest
 from compactgen.request import Request
@@ -87,21 +87,23 @@ def _key(text: str) -> str:
 
 def _matched(heading: Heading, name: str, wanted: str, number: int | None = None) -> Heading | None:
     """`I2` finds `I2`, `I2 (mA)` and `I2(3)`."""
-    parts = re.fullmatch(r"(.*?)(?:\((\d{1,6})\))?\s*(?:[(\[]([^()\[\]]*)[)\]])?", heading.text[:200])
-    assert parts is not None
-    stem, index, unit = parts[1], parts[2] and int(parts[2]), parts[3] or ""
-    asked = re.fullmatch(r"(-?)(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", wanted.strip(), re.DOTALL)
-    assert asked is not None
-    readings = [(wanted, 1, ""), (wanted.removeprefix("-"), -1, ""), (asked[2], -1 if asked[1] else 1, asked[3] or "")]
-    for text, sign, given in readings:
-        if text and _key(text) in (_key(heading.text), _key(stem), number and str(number)):
-            if heading.known and heading.step is None:
-                unit, index = heading.unit, heading.index
-            # The brackets of `i(v2)` are part of its name.
-            elif stem.lower() in ("v", "i") or stem.startswith("@") or heading.step is not None:
-                unit = ""
-            return Heading(heading.text, name, given or unit, index or None, heading.fixed, sign=sign, doubt=-1)
+    (stem, index, unit), (bare, _, given) = _parts(heading.text, name), _parts(wanted.strip(), name, indexed=False)
+    for text, told in ((wanted, ""), (bare, given)):
+        for key, sign in ((_key(text), 1), (_key(text).removeprefix("-"), -1)):
+            if key and key in (_key(heading.text), _key(stem), number and str(number)):
+                if heading.known:
+                    unit, index = heading.unit, heading.index
+                return Heading(heading.text, name, told or unit, index, heading.fixed, sign=sign, doubt=-1)
     return None
+
+
+def _parts(text: str, name: str, indexed: bool = True) -> tuple[str, int | None, str]:
+    """The stem, the number of the curve, and the unit. The brackets of `i(v2)` and `@m1[id]` are part of the stem."""
+    parts = re.fullmatch(r"(.*?)(?:\((\d{1,6})\))?\s*(?:[(\[]([^()\[\]]*)[)\]])?", text[:200], re.DOTALL)
+    assert parts is not None
+    if (parts[2] and not indexed) or (re.match(r"-?([vi]\(|@)", text, re.I) and not is_unit(name, parts[3] or "")):
+        return text, None, ""
+    return parts[1], int(parts[2]) if parts[2] else None, parts[3] or ""
 
 
 def _unused(heading: Heading) -> Heading:

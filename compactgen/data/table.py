@@ -1,5 +1,6 @@
 """The measurement table."""
 
+import re
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,10 +64,11 @@ class Table:
         spare = [
             text[:30] for text in self.headings if parse_heading(text).name not in ("vg", "vd", "vgs", "vds", "id")
         ]
-        likely = [text for text in spare if name[0] in text.lower()]
-        if not spare:
-            return ""
-        example = shlex.quote(f"{name}={(likely or spare)[-1]}")
+        plain = [text for text in spare if not re.search("log|ln|sqrt|√", text, re.IGNORECASE)]
+        if not plain:
+            return f". The file has {listed([*map(repr, spare)], 12)}" if spare else ""
+        likely = [text for text in plain if text.lower().startswith(name[0])]
+        example = shlex.quote(f"{name}={(likely or plain)[-1]}")
         return f"{lead}name its column, as in --column {example}. The file has {listed([*map(repr, spare)], 12)}"
 
     def __len__(self) -> int:

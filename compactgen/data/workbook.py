@@ -10,6 +10,7 @@ from compactgen import limits
 from compactgen.data import keithley
 from compactgen.data.blocks import Block
 from compactgen.data.grid import Grid, Row, unnamed
+from compactgen.data.headings import stated_conditions
 from compactgen.data.layout import Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError, listed
@@ -34,6 +35,7 @@ def read_workbook(table: Table, content: bytes, layout: Layout) -> list[Block]:
         grid = Grid(table, layout, f"sheet '{name}', row", keithley.aliases(terminals), least=1 if terminals else 2)
         found = grid.blocks(rows)
         for block in found:
+            block.stated = stated_conditions(name) | block.stated
             keithley.complete(block, terminals, table, layout)
         blocks += found
         titles.append(grid.titles)

@@ -28,7 +28,7 @@ class Statement:
     @cached_property
     def words(self) -> list[str]:
         """`key = value` is one word, and so is an expression in braces or quotes."""
-        return _WORD.findall(re.sub(r"\s*=\s*", "=", re.sub(r"(?i)\bparams:", " ", self.code)))
+        return _WORD.findall(re.sub(r"(?<!\s)\s*=\s*", "=", re.sub(r"(?i)\bparams:", " ", self.code)))
 
     @cached_property
     def head(self) -> str:

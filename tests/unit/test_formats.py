@@ -30,6 +30,7 @@ FILES = {
     "workbook": workbook(
         notes=[["Wafer 7"]], curves=[["Title"], [], [None, "Vg", "Vd", "Id"], *([None, *p[:2], p[4]] for p in POINTS)]
     ),
+    "workbook, a bias a sheet": workbook(**{"Vd=50mV": RUNS[0], "Vd=1.2V": RUNS[1]}),
     "sentaurus": s.SENTAURUS,
     "raw, binary": s.raw(binary=True),
     "raw, text": s.raw(binary=False),

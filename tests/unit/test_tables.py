@@ -33,6 +33,9 @@ SAME = {
     "a matrix": "Vg\\Vd,0.05,1.2\n" + across("{},{},{}"),
     "blocks": "Vd = 50 mV\nvg,id\n" + curve(0, "{vg},{id}") + "\nVd = 1.2 V\nvg,id\n" + curve(1, "{vg},{id}"),
     "transposed": "".join(f"{n},{','.join(str(p[k]) for p in POINTS)}\n" for n, k in (("vg", 0), ("vd", 1), ("id", 4))),
+    "labelled rows": "device,vg,vd,id\n" + rows("A,{vg},{vd},{id}"),
+    "a bias once a curve": LONG.replace("5,0.05", "5,").replace("1.0,0.05", "1.0,").replace("5,1.2", "5,")
+    .replace("1.0,1.2", "1.0,"),
     "unsorted": "vg,vd,id\n" + "\n".join(BODY.split()[::-1]),
     "overflow": LONG + "2,1.2,9.91E+37\n3,1.2,#DIV/0!\n4,1.2,\n",
     "a derived column": "vg,vd,id,abs(id),gm\n" + rows("{vg},{vd},{id},{id},-"),
@@ -57,6 +60,8 @@ def test_every_spelling_gives_the_same_points(read, name):
         ("Id (uA/um)", "2", {}, 2e-6),
         ("Id (uA/um)", "2", {"w": "10u"}, 2e-5),
         ("Id (mA/mm)", "2", {"w": "10u"}, 2e-5),
+        ("I(mA)", "2", {"columns": {"id": "I"}}, 2e-3),
+        ("i(v2)", "-2", {"columns": {"id": "-i(v2)"}}, 2),
         ("I2", "2", {"columns": {"id": "I2 [mA]"}}, 2e-3),
     ],
 )
