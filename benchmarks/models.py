@@ -21,6 +21,7 @@ from compactgen.models.card_file import load_card
 from compactgen.models.families import FAMILIES as BUILT_IN
 from compactgen.models.families import model_of
 from compactgen.simulators.vacask import Vacask
+from compactgen.symbolic.fixture import ELEMENTS
 
 MODELS = Path(__file__).parent.parent / "models_out"
 STAGES, PERIODS = 31, 1
@@ -55,6 +56,9 @@ def pairs(folder):
         for name, shipped in zip(names, cards, strict=True):
             card = load_card(path := MODELS / shipped / f"{shipped}.toml")
             card = replace(card, name=name, polarity=name[-1], family=family if family in BUILT_IN else card.family)
+            if family == "vnwfet_rf":
+                structure = load_card(MODELS / "vnwfet_ssec" / "vnwfet_ssec.toml").parameters
+                card = replace(card, parameters=card.parameters | {k: v for k, v in structure.items() if k in ELEMENTS})
             write_all(folder, generate(model := model_of(card, path, None), card))
             Vacask.find().compile(folder / f"{name}.va")
         program = lower(model, card.values)

@@ -99,8 +99,13 @@ def _fed_back(program: Program) -> list[str]:
 
 
 def _swing(program: Program) -> dict[Volt, float]:
-    """One linear sum, by these weights, stands for all voltages. They differ, so that they are unlikely to cancel."""
-    nodes = [node for node in (*TERMINALS, *program.nodes) if node != "s"]
+    """One linear sum, by these weights, stands for all voltages. They differ, so that they are unlikely to cancel.
+
+    The nodes of a linear network are left out: they follow the others, and would only fill the matrix.
+    """
+    exprs = [*(assign.expr for assign in program.assigns), *(e for e in program.roots() if not _is_linear(e))]
+    read = {node for expr in exprs for part in walk(expr) if isinstance(part, Volt) for node in (part.pos, part.neg)}
+    nodes = [node for node in (*TERMINALS, *filter(read.__contains__, program.nodes)) if node != "s"]
     return {Volt(node, "s"): round(0.7**k, 3) for k, node in enumerate(nodes)}
 
 

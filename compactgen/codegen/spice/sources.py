@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 
+from compactgen.arrays import Floats
 from compactgen.codegen.evaluator import Evaluator
 from compactgen.codegen.intervals import ANY, Interval, Ranges
 from compactgen.codegen.passes.collect import collect
@@ -25,6 +26,7 @@ from compactgen.units import ZERO_CELSIUS
 
 # ngspice takes floor() to have no slope. Scaled by this, a value is whole already.
 _WHOLE = 1e40
+_NO_CHARGE, _USUAL_CHARGE = 1e-26, 1e-15
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,12 @@ def _gauges(program: Program) -> tuple[dict[str, Gauge], list[Gauge]]:
     varying = {name: value for name, value in probe.named.items() if stages[name] != Stage.SETUP}
     charges = [value for b, value in zip(program.branches, probe.branches, strict=True) if b.kind == "charge"]
     named = {name: gauge(value * ones, ranges.known[name]) for name, value in varying.items()}
-    return named, [gauge(value * ones, ANY) for value in charges]
+    return named, [_charge_gauge(value * ones) for value in charges]
+
+
+def _charge_gauge(samples: Floats) -> Gauge:
+    """One that is zero at any DC bias, as behind a blocking capacitor, shows no size. A scale of 1 would be absurd."""
+    return gauge(samples, ANY) if np.any(np.abs(samples) > _NO_CHARGE) else Gauge(_USUAL_CHARGE, 0.0, ANY)
 
 
 def _written_out(program: Program, gauges: Mapping[str, Gauge], nodes: Mapping[str, Gauge]) -> Program:
