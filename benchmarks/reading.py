@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -35,14 +36,21 @@ def formats(count: int) -> Iterator[tuple[str, str]]:
     yield "Sentaurus", names + "Data {\n" + rows(count, "{vg:E} {vd:E} {id:E}\n") + "}\n"
 
 
+def written(folder: Path) -> dict[str, list[Path]]:
+    paths: dict[str, list[Path]] = {}
+    for count in (100_000, 1_000_000):
+        for name, text in formats(count):
+            paths.setdefault(name, []).append(folder / f"{name} {count}")
+            paths[name][-1].write_text(text)
+    return paths
+
+
 def main() -> None:
     met = []
     with tempfile.TemporaryDirectory() as folder:
-        paths: dict[str, list[Path]] = {}
-        for count in (100_000, 1_000_000):
-            for name, text in formats(count):
-                paths.setdefault(name, []).append(Path(folder, f"{name} {count}"))
-                paths[name][-1].write_text(text)
+        # A command's peak memory starts at that of this process, so another one makes the files.
+        with ProcessPoolExecutor(1) as pool:
+            paths = pool.submit(written, Path(folder)).result()
         for name, files in paths.items():
             few, many = (measure(["inspect", file, "--csv"], 1) for file in files)
             print(f"{name}: {few[0]:.1f} s and {few[1]:.0f} MB; a million points {many[0]:.1f} s and {many[1]:.0f} MB")

@@ -29,7 +29,9 @@ def inspect(path: Path, as_csv: bool, asked: Request) -> None:
         table.notes.append("the data is synthetic")
     # A spreadsheet would run a heading that starts like a formula.
     writer.writerow(f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in columns)
-    np.savetxt(sys.stdout, np.column_stack(list(columns.values())) + 0.0, "%.15g", ",")
+    rows, pattern = np.column_stack(list(columns.values())) + 0.0, ",".join(["%.15g"] * len(columns)) + "\n"
+    for part in np.array_split(rows, 1 + rows.size // 100_000):
+        sys.stdout.write(pattern * len(part) % tuple(part.ravel().tolist()))
     for text in table.notes:
         print(f"note: {text}", file=sys.stderr)
 

@@ -1,7 +1,6 @@
 """CSV and its kin: text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -30,11 +29,13 @@ _MOST_TRANSPOSED = 12
 def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
     if text.count("\n") > 2 * limits.POINTS:
         raise InputError(f"{table.path}: has over {limits.POINTS:,} points, which is the most that is read")
-    head = "".join(islice(io.StringIO(text), LONGEST_PREAMBLE))
-    for delimiter in _DELIMITERS:
+    head = "\n".join(text.split("\n", LONGEST_PREAMBLE)[:LONGEST_PREAMBLE])
+    # Spaces stand in for tabs of several widths too.
+    present = [d for d in _DELIMITERS if d in head or (d.isspace() and "\t" in head)] or [","]
+    for delimiter in present:
         if _tried(table, _transposed(split(head, delimiter)), layout).whole:
             return Grid(table, layout, "column").blocks(_transposed(split(text, delimiter)))
-    trials = {delimiter: _tried(table, split(head, delimiter), layout) for delimiter in _DELIMITERS}
+    trials = {delimiter: _tried(table, split(head, delimiter), layout) for delimiter in present}
     best = max(trials, key=lambda delimiter: trials[delimiter][:2])
     if not trials[best].named:
         raise unnamed(table.path, max((trial.titles for trial in trials.values()), key=len))
@@ -42,7 +43,7 @@ def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
 
 
 def split(text: str, delimiter: str) -> Iterator[Row]:
-    lines = text.split("\n")
+    lines = _lines(text)
     if delimiter == "  ":
         yield from enumerate((re.split(r"\s{2,}|\t", _tight(line)) for line in lines), 1)
     elif delimiter == " ":
@@ -50,7 +51,16 @@ def split(text: str, delimiter: str) -> Iterator[Row]:
     elif '"' not in text:
         yield from enumerate((line.split(delimiter) for line in lines), 1)
     else:
-        yield from _quoted(lines, delimiter)
+        yield from _quoted(list(lines), delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A megabyte at a time."""
+    start = 0
+    while (end := text.find("\n", start + 2**20)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
 
 
 def _tight(line: str) -> str:

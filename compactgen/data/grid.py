@@ -1,6 +1,7 @@
 """Find the tables in rows of cells, among titles, comments, units and blank rows."""
 
 import re
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -52,8 +53,10 @@ class Grid:
         self._candidates: list[_Header] = []
         self._header: _Header | None = None
         self._known: list[int] = []
-        self._rows: list[Sequence[str]] = []
-        self._lines: list[int] = []
+        self._flat: list[str] = []
+        """The open table's cells, row after row."""
+        self._lines = array("q")
+        self._width = 0
         self._stated: dict[str, float] = {}
         self._above: Sequence[str] = ()
         self._cells = 0
@@ -69,9 +72,9 @@ class Grid:
             if len(cells) > limits.COLUMNS:
                 raise self._error(line, f"has over {limits.COLUMNS:,} columns")
             if self._is_plain(cells) or (any(map(str.strip, cells)) and self._is_data(line, cells)):
-                self._rows.append(cells)
+                self._flat += cells if len(cells) == self._width else [*cells, *[""] * self._width][: self._width]
                 self._lines.append(line)
-            if len(self._rows) >= most or (seen > LONGEST_PREAMBLE and self._header is None):
+            if len(self._lines) >= most or (seen > LONGEST_PREAMBLE and self._header is None):
                 break
         self._close()
         if self._skipped:
@@ -84,7 +87,7 @@ class Grid:
 
     def _is_plain(self, cells: Sequence[str]) -> bool:
         """The quick test, which nearly all rows pass."""
-        if not self._rows or self._candidates or len(cells) != len(self._rows[0]) or self._known[0] >= len(cells):
+        if not self._lines or self._candidates or len(cells) != self._width:
             return False
         return cells[0].lstrip(" +-")[:1].isdigit() and cells[self._known[0]].lstrip(" +-")[:1].isdigit()
 
@@ -116,9 +119,9 @@ class Grid:
         if stated := _stated(cells, bare=False):
             self._close()
             self._stated = self._stated | stated
-        elif self._rows and not commented:
+        elif self._lines and not commented:
             self._skipped.append(line)
-        if not self._blocks and not self._rows and sum(not is_numeric(c) for c in cells if c.strip()) > 1:
+        if not self._blocks and not self._lines and sum(not is_numeric(c) for c in cells if c.strip()) > 1:
             self.titles = cells
         self._above = cells
 
@@ -186,14 +189,17 @@ class Grid:
         best = max(self._candidates, key=fit)
         if fit(best)[0] and not _stated(cells, bare=is_numeric(cells[0])):
             self._close()
-            self._header, self._known, self._candidates = best, best.known, []
+            self._start(best)
 
     def _open_by_numbers(self, line: int, cells: Sequence[str]) -> None:
         """Headings that say nothing, or none at all, with `--column` to number them."""
         texts = list(self.titles) if len(self.titles) == len(cells) else [""] * len(cells)
         header = _Header(line, texts, self.layout.headings(texts), False)
         if len(header.known) >= self.least:
-            self._header, self._known = header, header.known
+            self._start(header)
+
+    def _start(self, header: _Header) -> None:
+        self._header, self._known, self._width, self._candidates = header, header.known, len(header.texts), []
 
     def _check_width(self, line: int, cells: Sequence[str]) -> None:
         assert self._header is not None
@@ -203,19 +209,19 @@ class Grid:
             raise self._error(line, f"has {len(cells)} cells under {width} headings")
 
     def _close(self) -> None:
-        if not self._rows or self._header is None:
+        if not self._lines or self._header is None:
             return
         texts, lines, where = self._header.texts, self._lines, self.where
         self._cells += len(texts) * len(lines)
         if self._cells > limits.CELLS or len(self._blocks) >= limits.RECORDS:
             raise self._error(lines[0], f"the file has over {limits.CELLS:,} cells or {limits.RECORDS:,} tables")
-        columns: list[Column] = [[row[k] if k < len(row) else "" for row in self._rows] for k in range(len(texts))]
+        columns: list[Column] = [self._flat[k :: self._width] for k in range(self._width)]
         place = f"{where} {self._header.line}"
         block = Block(
             list(texts), columns, place, lambda row: f"{where} {lines[row]}", self._stated, dict(self.aliases)
         )
         self._blocks.append(block)
-        self._rows, self._lines = [], []
+        self._flat, self._lines = [], array("q")
 
     def _error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.table.path}, {self.where} {line}: {cause}")
