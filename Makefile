@@ -8,6 +8,7 @@ demo: $(VENV)/installed simulators
 	$(BIN)/compactgen demo -o out
 
 test: lint simulators
+	$(BIN)/python -m compileall -q compactgen
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed

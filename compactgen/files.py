@@ -24,6 +24,8 @@ def read_bytes(path: Path, most: int | None = limits.FILE_BYTES) -> bytes:
             size = os.fstat(file.fileno()).st_size
             if size <= most and len(content := file.read(size + 1 if size else most + 1)) <= most:
                 return content
+    except IsADirectoryError:
+        raise InputError(f"{path}: cannot be read: it is a folder; name its files, as in {path / '*.csv'}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
     raise InputError(f"{path}: is larger than {most // 2**20} MB, which is the most that is read")

@@ -11,7 +11,13 @@ from compactgen.cli import methods
 from compactgen.cli import options as o
 from compactgen.request import MAX_LOG, MAX_ON, Request
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"max_content_width": 120},
+)
 app.add_typer(methods.app, name="extract")
 HERE = Path(".")
 FITTING = ("model", *o.READING, "set", "eot", *o.WIRES)

@@ -18,6 +18,7 @@ _OUTER = len(TERMINALS)
 _MAX_ITERATIONS = 100
 _MAX_HALVINGS = 12
 _RAMP_STEPS = 16
+_MAX_STALLS = 5
 
 
 class Evaluator:
@@ -156,9 +157,12 @@ def _solve(matrices: Any, right: Any) -> Any:
 
 def _newton(solution: Solution, at: Callable[[Floats], Solution]) -> Solution:
     """Damped Newton steps on the internal nodes: a step is halved until the next one would be shorter."""
+    stalls = np.zeros(len(solution.voltages), int)
     for _ in range(_MAX_ITERATIONS):
         jacobian = solution.inner_jacobian()
         start, step = solution.voltages, _step(jacobian, solution)
+        # A point that is stuck, as at a thermal runaway, would keep all the others waiting.
+        step[stalls >= _MAX_STALLS, _OUTER:] = np.nan
         length = np.abs(step).max(axis=1)
         settled = length <= 1e-11 * (1 + np.abs(start).max(axis=1))
         share = np.ones((len(start), 1))
@@ -168,6 +172,7 @@ def _newton(solution: Solution, at: Callable[[Floats], Solution]) -> Solution:
             if not worse.any():
                 break
             share[worse] /= 2
+        stalls += worse
         if np.all(settled | ~np.isfinite(length)):
             return solution
     return at(np.where(settled[:, None], solution.voltages, np.nan))

@@ -22,6 +22,11 @@ _DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 _WORD = re.compile(
     r"""(?:"[^"]*"|[^\s"])+(?: [(\[][^()\[\]]{0,20}[)\]]|(?<=\d) (?:[fpnuµμmk]?[AVF]|[unµμ]m|°C)(?!\S))?"""
 )
+_OTHER_KINDS = {
+    r"^(# *[kmg]?hz\b|\[version\]|!.*\bS-param)": "Touchstone, which deembed and 'extract ssec' read",
+    r"^(\[parameters\]|\[\[files\]\])": "a card or a study file",
+    r"\A\s{0,99}[\[{]\s{0,99}[\"{]": "JSON; from Python, compactgen.read takes a mapping of names to values",
+}
 _TRIED_ROWS = 30
 _MOST_TRANSPOSED = 12
 
@@ -38,6 +43,9 @@ def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
     trials = {delimiter: _tried(table, split(head, delimiter), layout) for delimiter in present}
     best = max(trials, key=lambda delimiter: trials[delimiter][:2])
     if not trials[best].named:
+        for pattern, what in _OTHER_KINDS.items():
+            if re.search(pattern, head[:20_000], re.MULTILINE | re.IGNORECASE):
+                raise InputError(f"{table.path}: is not a table, but {what}")
         raise unnamed(table.path, max((trial.titles for trial in trials.values()), key=len))
     return Grid(table, layout).blocks(split(text, best))
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from compactgen.data.capacitance import CAPACITANCES
 from compactgen.data.columns import SIZES, is_known
 from compactgen.data.curves import levels
 from compactgen.data.layout import COUNTS, OTHERS
@@ -11,7 +12,7 @@ from compactgen.data.table import BIAS, Table
 from compactgen.errors import listed
 
 _CONDITIONS = (*SIZES, *COUNTS, "mult", "temp", "sxx", "syy", "szz", "vds_stress", "vgs_stress")
-_HOTTEST = 200
+_HOTTEST, _WILD = 200, 1e4
 _KELVIN = re.compile(r"(?<![A-Za-z0-9.])\d{1,3}(\.\d)?K(?![A-Za-z0-9])")
 
 
@@ -24,6 +25,12 @@ def note_doubts(table: Table) -> None:
         table.note("the temperature is read in °C; if kelvin are meant, head its column 'temp (K)'")
     if "temp" not in {*columns, *table.conditions} and (named := _KELVIN.search(table.path.stem)):
         table.note(f"its name holds '{named[0]}'; if that is the temperature, give --temp {named[0]}")
+    for name in (name for name in columns if name in CAPACITANCES):
+        sizes = np.abs(columns[name][np.isfinite(columns[name])])
+        if len(sizes) and sizes.max() > _WILD * np.median(sizes) > 0:
+            table.note(
+                f"'{name}' reaches {sizes.max():.2g} F, against a median of {np.median(sizes):.2g}: is it sound?"
+            )
     under_stress = table.format == "CSV" and any("time" in name for name in columns)
     if {"vg", "vd", "id"} <= set(columns) and not under_stress:
         _note_repeats(table)

@@ -45,7 +45,7 @@ def read_sentaurus(table: Table, text: str, layout: Layout) -> list[Block]:
     kept += [k for k, name in enumerate(names) if k not in kept and _kind(name)]
     if not kept:
         raise InputError(f"{table.path}: has no dataset such as 'drain TotalCurrent' or 'gate OuterVoltage'")
-    table.note("the current is taken in amperes; of a 2-D device it is that of 1 µm times AreaFactor, so --w 1u")
+    table.note("the current is taken in amperes; for a 2-D device, give 1 µm times its AreaFactor as --w")
     columns = values.reshape(-1, len(names)).T
     return [Block([names[k] for k in kept], [columns[k] for k in kept], "datasets", aliases=aliases)]
 

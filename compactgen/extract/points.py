@@ -21,6 +21,7 @@ ROOM_TEMPERATURE = 27.0
 JUNCTION_SIZES = ("ad", "as", "pd", "ps")
 _GEOMETRY = {"w": "channel width", "l": "channel length", "wfin": "wire width", "tsi": "wire thickness"}
 _GEOMETRY |= {"diam": "wire diameter"}
+_EXAMPLES = {"w": "10u", "l": "130n"}
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,8 @@ def _columns(table: Table, defaults: Mapping[str, float], measured: str) -> dict
     if missing := [name for name in _GEOMETRY if defaults.get(name) and name not in stated]:
         raise InputError(
             f"{table.path}: states no {' or '.join(_GEOMETRY[name] for name in missing)}; "
-            f"give {' and '.join(f'--{name}' for name in missing)}, as in --{missing[0]} 130n"
+            f"give {' and '.join(f'--{name}' for name in missing)}, "
+            f"as in --{missing[0]} {_EXAMPLES.get(missing[0], '15n')}"
         )
     if "temp" not in stated:
         table.note(f"no temperature is stated; {ROOM_TEMPERATURE:g} °C is assumed")

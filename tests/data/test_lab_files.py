@@ -50,3 +50,5 @@ def test_tcad_tables(measurements, name):
     found = read(path).columns
     np.testing.assert_array_equal([found[key] for key in ("vd", "vg", name.lower())], np.loadtxt(path).T)
     assert set(found["w"]) == {1e-6}
+    # Both capacitance tables hold rows that are a million times too large.
+    assert any("is it sound?" in note for note in read(path).notes) == (name != "Id")

@@ -19,7 +19,8 @@ def test_one_transistor_needs_no_stepping(ngspice, tmp_path, family):
     netlist += [*(f"v{pin} {pin} 0 0" for pin in "dgsb"), ".options reltol=1e-8"]
     commands = ["optran 1 0 0 0 0 0"]
     for point in np.random.default_rng(0).uniform([0, 0, 0, -1], [1.5, 1.5, 0.5, 0], (30, 4)):
-        commands += [*(f"alter v{pin} dc={volts}" for pin, volts in zip("dgsb", point, strict=True)), "op", "save_plot"]
+        commands += [*(f"alter v{pin} dc={volts}" for pin, volts in zip("dgsb", point, strict=True)), "op"]
+        commands += ["save_plot", "destroy all"]
     assert len(ngspice.simulate("\n".join(netlist), commands, tmp_path)) == 30
 
 
