@@ -41,7 +41,8 @@ def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
         if _tried(table, _transposed(split(head, delimiter)), layout).whole:
             return Grid(table, layout, "column").blocks(_transposed(split(text, delimiter)))
     trials = {delimiter: _tried(table, split(head, delimiter), layout) for delimiter in present}
-    best = max(trials, key=lambda delimiter: trials[delimiter][:2])
+    # Single spaces may lie within headings, so they come last.
+    best = max(trials, key=lambda delimiter: (trials[delimiter].whole and delimiter != " ", *trials[delimiter][:2]))
     if not trials[best].named:
         for pattern, what in _OTHER_KINDS.items():
             if re.search(pattern, head[:20_000], re.MULTILINE | re.IGNORECASE):

@@ -11,7 +11,7 @@ from compactgen.models.card_file import load_card
 from compactgen.verify.results import Limits, Status
 from compactgen.verify.roundtrip import verify
 
-from support import DEMO, ROOT, card_of, everything_on, screened, texts_of
+from support import DEMO, ROOT, card_of, cli, everything_on, screened, texts_of
 
 pytestmark = pytest.mark.usefixtures("ngspice", "vacask")
 CARD = load_card(ROOT / "models_out" / "demo_nmos" / "demo_nmos.toml")
@@ -101,3 +101,8 @@ def test_internal_nodes_agree(polarity):
     result = verify(m, card, texts_of(m, card), None, LIMITS)
     assert failures(result) == set()
     assert result.outcomes[0].status == Status.PASSED
+
+
+@pytest.mark.parametrize("name", ["vnwfet_ssec", "fdsoi_pmos"])
+def test_the_shipped_files_that_no_data_proves(name):
+    assert cli("verify", ROOT / "models_out" / name / f"{name}.toml").returncode == 0

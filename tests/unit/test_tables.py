@@ -27,6 +27,8 @@ SAME = {
     "aligned": "Gate Voltage    Drain Voltage    Id\n" + rows("{vg:<16}{vd:<17}{id}"),
     "fortran": "vg vd id\n" + rows("{vg:E} {vd:E} {id:E}").replace("E", "D"),
     "wide": WIDE,
+    "wide, tabs": WIDE.replace(";", "\t"),
+    "wide, aligned": WIDE.replace(";", "   "),
     "wide, bare conditions": "Vg,Vd=0.05,Vd=1.2\n" + across("{},{},{}"),
     "wide, run together": "Vg,Id_Vd50mV,Id_Vd1p2\n" + across("{},{},{}"),
     "wide, conditions above": ",Vd=0.05 V,Vd=1.2 V\nVg,Id,Id\n" + across("{},{},{}"),

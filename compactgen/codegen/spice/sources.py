@@ -26,7 +26,8 @@ from compactgen.units import ZERO_CELSIUS
 
 # ngspice takes floor() to have no slope. Scaled by this, a value is whole already.
 _WHOLE = 1e40
-_NO_CHARGE, _USUAL_CHARGE = 1e-26, 1e-15
+# Against a scale of 1e-9, rounding errors stay small both in DC and at short time steps.
+_NO_CHARGE, _UNKNOWN_CHARGE = 1e-26, 1e-9
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,8 @@ def _gauges(program: Program) -> tuple[dict[str, Gauge], list[Gauge]]:
 
 
 def _charge_gauge(samples: Floats) -> Gauge:
-    """One that is zero at any DC bias, as behind a blocking capacitor, shows no size. A scale of 1 would be absurd."""
-    return gauge(samples, ANY) if np.any(np.abs(samples) > _NO_CHARGE) else Gauge(_USUAL_CHARGE, 0.0, ANY)
+    """One that is zero at any DC bias, as behind a blocking capacitor, shows no size."""
+    return gauge(samples, ANY) if np.any(np.abs(samples) > _NO_CHARGE) else Gauge(_UNKNOWN_CHARGE, 0.0, ANY)
 
 
 def _written_out(program: Program, gauges: Mapping[str, Gauge], nodes: Mapping[str, Gauge]) -> Program:
