@@ -1,4 +1,7 @@
-"""Each family's generated files in a ring oscillator, against PSP 103 and BSIM4 in the same simulator."""
+"""Each family's generated files in a ring oscillator, against PSP 103 and BSIM4 in the same simulator.
+
+With the argument `veriloga` it leaves out the subcircuits, which take ten minutes.
+"""
 
 import math
 import statistics
@@ -34,6 +37,7 @@ FAMILIES = {
     "ballistic": (("ballistic_nmos", "ballistic_nmos"), ("", ""), 1.0, 2e-15),
     "stacked": (("stacked_pmos", "stacked_pmos"), ("", ""), 1.2, 1e-16),
     "vnwfet": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
+    "vnwfet_cold": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
     "vnwfet_rf": (("vnwfet_n", "vnwfet_p"), ("nnw=16", "nnw=25"), 1.2, 1e-16),
 }
 PSP = 'load "psp103v4.osdi"\nmodel nm psp103va type=1 {0}\nmodel pm psp103va type=-1 {0}'
@@ -56,6 +60,8 @@ def pairs(folder):
         for name, shipped in zip(names, cards, strict=True):
             card = load_card(path := MODELS / shipped / f"{shipped}.toml")
             card = replace(card, name=name, polarity=name[-1], family=family if family in BUILT_IN else card.family)
+            if family == "vnwfet_cold":
+                card = replace(card, parameters={k: v for k, v in card.parameters.items() if not k.startswith("rth")})
             if family == "vnwfet_rf":
                 structure = load_card(MODELS / "vnwfet_ssec" / "vnwfet_ssec.toml").parameters
                 card = replace(card, parameters=card.parameters | {k: v for k, v in structure.items() if k in ELEMENTS})
@@ -67,7 +73,8 @@ def pairs(folder):
         loads = "\n".join(f'load "{name}.osdi"\nmodel {name[-1]}m {name}' for name in names)
         compiled.append(Pair(family, loads, (f"nm {sizes[0]}", f"pm {sizes[1]}"), vdd, load))
         includes = "\n".join(f".include {name}.lib" for name in names)
-        subcircuits.append(Pair(family, includes, (f"x{names[0]} {sizes[0]}", f"x{names[1]} {sizes[1]}"), vdd, load))
+        instances = (f"x{names[0]} {sizes[0]}", f"x{names[1]} {sizes[1]}")
+        subcircuits += [Pair(family, includes, instances, vdd, load)] * (family != "vnwfet_cold")
     return compiled, subcircuits
 
 
@@ -112,7 +119,7 @@ def main():
         runs["sg13, 1,001 stages"] = ring(in_vacask, sg13, periods["sg13"], folder, 1001, 0.2)
         fast = race("Verilog-A in VACASK", runs, 25)
         runs = {pair.name: ring(in_ngspice, pair, periods[pair.name], folder) for pair in subcircuits}
-        portable = race("Subcircuits in ngspice", runs, 2)
+        portable = None if "veriloga" in sys.argv else race("Subcircuits in ngspice", runs, 2)
     print()
     met = [judged("sg13, speed over BSIM4", ratio(fast, "BSIM4", "sg13", "evaluation"), 2, "x", least=True)]
     for family in FAMILIES:
@@ -121,9 +128,9 @@ def main():
         steps = ratio(fast, family, "PSP 103", "iterations_a_step")
         met.append(judged(f"{family}, iterations a step over PSP's", steps, 1.2, "x"))
     met.append(judged("sg13, 1,001 stages over 31", ratio(fast, "sg13, 1,001 stages", "sg13", "iteration"), 1.5, "x"))
-    met.append(
-        judged("sg13 subcircuit, cost over BSIM4", ratio(portable, "sg13", "BSIM4, native", "iteration"), 25, "x")
-    )
+    if portable:
+        cost = ratio(portable, "sg13", "BSIM4, native", "iteration")
+        met.append(judged("sg13 subcircuit, cost over BSIM4", cost, 25, "x"))
     sys.exit(not all(met))
 
 
