@@ -13,6 +13,9 @@ from compactgen.symbolic.model import BOLTZMANN, ELEMENTARY_CHARGE
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- `make docs` writes all below from the model. -->"
+KINDS = (
+    "A netlist sets an *instance* parameter. A fit to I-V and C-V curves may move a *fitted* one, and no *held* one."
+)
 LEGEND = (
     f"As for n-type. `T` is the temperature in kelvin, and {BOLTZMANN / ELEMENTARY_CHARGE:.5g} is k/q. `I(a,b)` flows "
     "from a through the device to b, and `Q(a,b)` is a charge on a against b. Numbers are rounded to five digits."
@@ -54,7 +57,7 @@ def kind(parameter: Parameter) -> str:
 def equations(model: Model) -> Iterator[str]:
     lines = [(f"{e.name} =", e.expr, e.description) for e in model.equations]
     lines += [(f"I({c.pos},{c.neg}) +=", c.expr, "") for c in model.currents]
-    lines += [(f"Q({c.pos},{c.neg}) +=", c.expr, "") for c in model.charges]
+    lines += [(f"Q({c.pos},{c.neg}) +=", c.expr, "") for c in model.charges if c.expr != 0]
     for noise in model.noises:
         spectrum = "" if noise.exponent is None else f", over f^{noise.exponent}"
         lines.append((f"noise({noise.pos},{noise.neg}) +=", noise.expr, f"{noise.name}, in A²/Hz{spectrum}"))
@@ -68,7 +71,7 @@ def equations(model: Model) -> Iterator[str]:
 
 def page(family: str) -> str:
     model, written = load_model(family), (DOCS / f"{family}.md").read_text(encoding="utf-8").partition(MARK)[0]
-    lines = [written.rstrip(), "", MARK, "", "## Parameters", "", *parameters(model), "", "## Equations", ""]
+    lines = [written.rstrip(), "", MARK, "", "## Parameters", "", KINDS, "", *parameters(model), "", "## Equations", ""]
     return "\n".join([*lines, *textwrap.wrap(LEGEND, 120), "", "```text", *equations(model), "```", ""])
 
 

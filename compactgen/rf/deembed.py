@@ -7,7 +7,7 @@ import numpy as np
 
 from compactgen.errors import InputError
 from compactgen.rf import passive
-from compactgen.rf.twoport import TwoPort, on_grid_of, read_dummy, read_networks
+from compactgen.rf.twoport import TwoPort, matched, on_grid_of, read_dummy, read_networks
 from compactgen.units import engineering
 
 # A capacitance counts as negative below this share of the largest, at this share of the frequencies.
@@ -38,7 +38,7 @@ def deembed(path: Path | None, open_path: Path, short_path: Path, fitted: bool, 
     notes = [
         f"{dummy.path.name} is interpolated to the frequencies of {grid.path.name}"
         for dummy in dummies
-        if not np.isclose(grid.frequency[:, None], dummy.frequency, rtol=1e-6).any(axis=1).all()
+        if matched(dummy.frequency, grid.frequency)[1].any()
     ]
     devices = []
     try:

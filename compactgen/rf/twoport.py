@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import skrf
 
-from compactgen.arrays import Complexes, Floats
+from compactgen.arrays import Complexes, Floats, Indices, Mask
 from compactgen.data.mdm import is_mdm, read_mdm, says_synthetic
 from compactgen.errors import InputError
 from compactgen.files import decode, read_bytes
@@ -79,11 +79,16 @@ def read_dummy(path: Path) -> TwoPort:
     return first
 
 
+def matched(have: Floats, want: Floats) -> tuple[Indices, Mask]:
+    """For each wanted frequency, the nearest that there is, and whether that is another."""
+    nearest = np.searchsorted((have[1:] + have[:-1]) / 2, want)
+    return nearest, np.abs(have[nearest] - want) > _SAME_FREQUENCY * want
+
+
 def on_grid_of(dummy: TwoPort, device: TwoPort, interpolate: bool) -> TwoPort:
     """The dummy at the device's frequencies. It is never extrapolated."""
     have, want = dummy.frequency, device.frequency
-    nearest = np.abs(have[:, None] - want).argmin(axis=0)
-    lacking = np.abs(have[nearest] - want) > _SAME_FREQUENCY * want
+    nearest, lacking = matched(have, want)
     if not lacking.any():
         return replace(dummy, frequency=want, s=dummy.s[nearest])
     outside = lacking & ((want < have[0]) | (want > have[-1]))
@@ -146,11 +151,10 @@ def _from_mdm(path: Path, text: str) -> list[TwoPort]:
     parts = np.column_stack([columns[name] for name in names])
     frequency, s = columns["freq"], (parts[:, ::2] + 1j * parts[:, 1::2]).reshape(-1, 2, 2)
     # Whichever sweep is the inner one, the nth visit to a frequency belongs to the nth bias.
-    visit = np.zeros(len(frequency), int)
-    for value in np.unique(frequency):
-        visit[frequency == value] = np.arange(np.sum(frequency == value))
+    order, visit = np.argsort(frequency, kind="stable"), np.zeros(len(frequency), int)
+    visit[order] = np.arange(len(order)) - np.searchsorted(frequency[order], frequency[order])
     networks = []
-    for rows in (np.flatnonzero(visit == index) for index in range(visit.max() + 1)):
+    for rows in np.split(np.argsort(visit, kind="stable"), np.cumsum(np.bincount(visit))[:-1]):
         steady = {k: v[rows] for k, v in columns.items() if k != "freq" and ":" not in k and not np.ptp(v[rows])}
         networks.append(TwoPort(path, frequency[rows], s[rows], {k: float(v[0]) for k, v in steady.items()}))
     return networks

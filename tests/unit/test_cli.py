@@ -3,6 +3,10 @@ import sys
 
 import pytest
 
+from compactgen.building import settings_for
+from compactgen.models.families import load_model
+from compactgen.request import Request
+
 from support import DEMO, EKV, cli
 
 
@@ -54,3 +58,19 @@ def test_generate_never_overwrites_the_card_that_it_changes(tmp_path):
     assert cli("generate", card, "--model", EKV, "--set", "vt0=0.3", "--name", "lvt", "-o", tmp_path).returncode == 0
     assert card.read_text() == before
     assert "parameter real vt0 = 0.3 " in (tmp_path / "lvt.va").read_text()
+
+
+def test_options_settle_a_files_layout(tmp_path):
+    (path := tmp_path / "a.csv").write_text("V1,I2(1),I2(2)\n0,1,2\n1,3,4\n")
+    done = cli("inspect", path, "--csv", "--column", "Vg=V1", "--column", "id=I2 [uA]", "--vd", "50m/1.2")
+    assert done.stdout.split() == [
+        "vg,vd,vs,vb,id",
+        *("0,0.05,0,0,1e-06", "1,0.05,0,0,3e-06", "0,1.2,0,0,2e-06", "1,1.2,0,0,4e-06"),
+    ]
+    assert "note: 'vd' is taken from --vd, curve by curve" in done.stderr
+
+
+def test_eot_holds_the_oxide_of_each_family():
+    asked = Request(eot=1e-9)
+    assert settings_for(load_model("vnwfet"), asked) == {"tox": 1e-9}
+    assert settings_for(load_model("fet"), asked) == {"cox": pytest.approx(3.9 * 8.854e-12 / 1e-9, rel=1e-4)}

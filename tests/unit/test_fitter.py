@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import sympy as sp
 
+import compactgen
 from compactgen import Model, ModelError, softplus
 from compactgen.extract.fitter import fit
 from compactgen.models.card import Entry
+from compactgen.models.card_file import load_card
 
 from support import ekv_current, screened, table_of
 
@@ -84,3 +86,15 @@ def test_a_model_that_is_undefined_at_the_data_is_refused():
     m.current("d", "s", m.parameter("k", 1e-4) * sp.sqrt(m.v("g", "s") - 1))
     with pytest.raises(ModelError, match=r"made.csv, row 1: model 'bad' gives no finite current at vgs = 0 V"):
         fitted(m, ekv_current(VG, VD))
+
+
+def test_a_fit_from_python_to_arrays(tmp_path):
+    vg, vd = np.linspace(0, 1.2, 25), np.array([[0.05], [1.2]])
+    model = Model("mine")
+    vth, beta = model.parameter("vth", 0.3, "V"), model.parameter("beta", 1e-4, positive=True)
+    forward, reverse = (softplus((model.v("g", "s") - vth - v) / 0.07) for v in (0, model.v("d", "s")))
+    model.current("d", "s", beta * (forward**2 - reverse**2))
+    ends = [np.logaddexp(0, (vg - 0.45 - v) / 0.07) ** 2 for v in (0, vd)]
+    values = compactgen.fit({"vg": vg, "vd": vd, "id": 2e-6 * (ends[0] - ends[1])}, model=model, output=tmp_path)
+    assert values == pytest.approx({"vth": 0.45, "beta": 2e-6}, rel=1e-3)
+    assert load_card(tmp_path / "mine.toml").values == values
