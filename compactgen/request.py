@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from compactgen.errors import InputError
-from compactgen.units import ZERO_CELSIUS, parse_number, parse_temperature
+from compactgen.units import SIZES, ZERO_CELSIUS, parse_number, parse_temperature
 
 Number = float | str
 """Text may have a SPICE suffix."""
 MAX_ON, MAX_LOG = 0.10, 0.20
 """The errors against the data up to which a verification passes, unless others are asked for."""
-_SIZES = ("w", "l", "wfin", "tsi", "diam")
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,8 @@ def number(option: str, given: Number) -> float:
 
 def _condition(key: str, given: Number) -> float:
     value = number(f"--{key}", given)
-    if value <= (lowest := (dict.fromkeys(_SIZES, 0.0) | {"temp": -ZERO_CELSIUS}).get(key, -math.inf)):
+    if value <= (lowest := (dict.fromkeys(SIZES, 0.0) | {"temp": -ZERO_CELSIUS}).get(key, -math.inf)):
         raise InputError(f"--{key} {given}: must be above {lowest:g}")
-    if key in _SIZES and value >= 1:
+    if key in SIZES and value >= 1:
         raise InputError(f"--{key} {given}: is in metres; did you mean {given}u?")
     return value

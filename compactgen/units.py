@@ -4,6 +4,8 @@ import math
 import re
 
 ZERO_CELSIUS = 273.15
+# The conditions that are lengths, in metres.
+SIZES = ("w", "l", "wfin", "tsi", "diam")
 
 _EXPONENTS = {"t": 12, "g": 9, "meg": 6, "k": 3, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12}
 _EXPONENTS |= {"f": -15, "a": -18}

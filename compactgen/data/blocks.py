@@ -1,6 +1,5 @@
 """From columns under headings to curves under our names. Every reader ends here."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,11 +7,12 @@ import numpy as np
 
 from compactgen.arrays import Floats
 from compactgen.data.cells import CellError, Style, numbers
-from compactgen.data.columns import AGAINST_SOURCE, MEASURED, SIZES, Unit, parse_unit, unit_of
+from compactgen.data.columns import MEASURED, Unit, parse_unit, terminal_of, unit_of
 from compactgen.data.headings import Heading
 from compactgen.data.layout import COUNTS, HEADINGS, OTHERS, Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError
+from compactgen.units import SIZES
 
 Column = Sequence[str] | Floats
 # A size with no unit is in metres. From these on, micrometres were surely meant.
@@ -85,7 +85,7 @@ class _Interpreter:
         self._keys = {k: (h.index, h.fixed, h.step) for k, h in enumerate(self.headings)}
         self._by_key = {(self.headings[k].name, self._keys[k]): k for found in self.by_name.values() for k in found}
         table.headings.update(dict.fromkeys(h.text for h in self.headings if h.text))
-        table.chosen.update(h.name for h in every if h.doubt < 0)
+        table.chosen.update(h.name for h in every if h.chosen)
         if self.style.has_commas and "," not in self.style.grouping:
             table.note("commas are read as decimal marks")
 
@@ -105,7 +105,7 @@ class _Interpreter:
             )
         if len(measured) < 2 or self.block.steps or all(h.fixed or h.step is not None for h in headings):
             return
-        shared = {AGAINST_SOURCE.get(name, name) for name, found in self.by_name.items() if len(found) == 1}
+        shared = {terminal_of(name) for name, found in self.by_name.items() if len(found) == 1}
         repeats = any(len(found) > 1 for name, found in self.by_name.items() if name[0] == "v")
         same = len({h.text.lower() for h in headings}) == 1 or len({h.index for h in headings}) == len(headings)
         if not same or ({"vg", "vd"} <= shared and not repeats):
@@ -145,7 +145,7 @@ class _Interpreter:
             return found[ordinal]
         if not first.known:
             return None
-        if len(measured) < 2 or len(Counter(self._keys[k] for k in found)) < len(found):
+        if len(measured) < 2 or len({self._keys[k] for k in found}) < len(found):
             raise self._twice(found)
         return None
 
@@ -172,7 +172,7 @@ class _Interpreter:
                 values, per_width = numbers(column, name, unit, style)
             except CellError as error:
                 place = self.block.row(error.row)
-                if heading.known or heading.doubt < 0 or name in COUNTS:
+                if heading.named or name in COUNTS:
                     raise InputError(f"{self.table.path}, {place}, column '{name}': {error}") from None
                 self.table.note(f"the column '{name[:60]}' holds text and is not used ({place}: {error})")
                 return None

@@ -48,22 +48,20 @@ class Style:
         columns = list(columns)
         self.has_commas = any("," in "".join(column) for column in columns)
         for cell in (cell for column in columns for cell in set(column)) if self.has_commas else ():
-            digits = match[0] if (match := _DIGITS.match(_cleaned(cell))) else ""
-            marks = [mark for mark in ".," if mark in digits]
+            digits, marks = _marked(_cleaned(cell))
             if len(marks) == 2:
-                self.decimal.add(last := max(marks, key=digits.rindex))
-                self.grouping.add(_OTHER[last])
+                self.grouping.add(marks[0])
+                self.decimal.add(marks[1])
             elif marks and not _GROUPED[marks[0]].fullmatch(digits):
                 self.decimal.add(marks[0])
 
     def plain(self, cell: str) -> str:
         """With a decimal point and no grouping. Raises ValueError."""
-        digits = match[0] if (match := _DIGITS.match(cell)) else ""
-        marks = [mark for mark in ".," if mark in digits]
+        digits, marks = _marked(cell)
         if len(marks) == 2:
-            whole, last, rest = digits.rpartition(max(marks, key=digits.rindex))
-            good = _GROUPED[_OTHER[last]].fullmatch(whole)
-            return f"{whole.replace(_OTHER[last], '')}.{rest}{cell[len(digits) :]}" if good else cell
+            whole, _, rest = digits.rpartition(marks[1])
+            good = _GROUPED[marks[0]].fullmatch(whole)
+            return f"{whole.replace(marks[0], '')}.{rest}{cell[len(digits) :]}" if good else cell
         if marks and (mark := marks[0]) not in self.decimal and _GROUPED[mark].fullmatch(digits):
             if mark in self.grouping or digits.count(mark) > 1:
                 return cell.replace(mark, "")
@@ -103,6 +101,12 @@ def number(cell: str, name: str = "", unit: Unit = Unit(), style: Style = Style(
     own = _unit(name, match[3], True) if match[3] else unit
     # In one step, so that 50 mV is the same number as 0.05.
     return float(f"{match[1]}e{int(match[2] or 0) + own.power}") + own.offset, own
+
+
+def _marked(cell: str) -> tuple[str, list[str]]:
+    """The number that it starts with, and which of `.` and `,` that holds. Of two, the decimal mark comes last."""
+    digits = match[0] if (match := _DIGITS.match(cell)) else ""
+    return digits, sorted((mark for mark in ".," if mark in digits), key=digits.rindex)
 
 
 def _cleaned(cell: str) -> str:

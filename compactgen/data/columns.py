@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from compactgen.arrays import Floats
 from compactgen.data.capacitance import CAPACITANCES
-from compactgen.units import ZERO_CELSIUS
+from compactgen.units import SIZES, ZERO_CELSIUS
 
 _TERMINALS = {"g": "g gate tg fg topgate frontgate", "d": "d drain", "s": "s source"}
 _TERMINALS |= {"b": "b bulk body sub subs substrate backgate bg well"}
@@ -22,12 +23,12 @@ for _letter, _words in _TERMINALS.items():
             _ALIASES[f"{_word}sourcevoltage"] = _ALIASES[f"{_word}tosourcevoltage"] = f"v{_letter}s"
 _ALIASES |= {"drainsourcecurrent": "id", "gatelength": "l", "channellength": "l", "channelwidth": "w"}
 
+BIAS = ("vg", "vd", "vs", "vb")
 # Voltages that are given against the source, and the terminal that each sets.
-AGAINST_SOURCE = {"vgs": "vg", "vds": "vd", "vbs": "vb"}
-VOLTAGES = ("vg", "vd", "vs", "vb", *AGAINST_SOURCE)
+_AGAINST_SOURCE = {"vgs": "vg", "vds": "vd", "vbs": "vb"}
+VOLTAGES = (*BIAS, *_AGAINST_SOURCE)
 CURRENTS = ("id", "ig", "is", "ib")
 MEASURED = ("id", *CAPACITANCES, "dvt")
-SIZES = ("w", "l", "wfin", "tsi", "diam")
 _UNITS = {
     **dict.fromkeys([*VOLTAGES, "vds_stress", "vgs_stress", "dvt"], "V"),
     **dict.fromkeys(CURRENTS, "A"),
@@ -62,6 +63,18 @@ def canonical(name: str) -> str:
     bare = re.sub(r"[\s_{}$]|(?<=[a-z])-(?=[a-z])", "", name.lower())
     bare = _ALIASES.get(bare, bare)
     return bare if bare in _UNITS else name.strip().lower()
+
+
+def terminal_of(name: str) -> str:
+    """`vgs` sets `vg`. Any other name stays."""
+    return _AGAINST_SOURCE.get(name, name)
+
+
+def refer_to_ground(columns: dict[str, Floats]) -> None:
+    """`vgs` becomes `vg`, unless that is there too."""
+    for relative, name in _AGAINST_SOURCE.items():
+        if relative in columns and name not in columns:
+            columns[name] = columns.pop(relative) + columns.get("vs", 0.0)
 
 
 def is_known(name: str) -> bool:

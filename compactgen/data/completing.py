@@ -8,10 +8,10 @@ import numpy as np
 
 from compactgen.arrays import Floats
 from compactgen.data.capacitance import CAPACITANCES
-from compactgen.data.columns import AGAINST_SOURCE, CURRENTS, SIZES, VOLTAGES
-from compactgen.data.table import BIAS, Table
+from compactgen.data.columns import BIAS, CURRENTS, VOLTAGES, refer_to_ground, terminal_of
+from compactgen.data.table import Table
 from compactgen.errors import InputError
-from compactgen.units import ZERO_CELSIUS
+from compactgen.units import SIZES, ZERO_CELSIUS
 
 _LOWEST = {"w": 0.0, "l": 0.0, "mult": 0.0, "nf": 0.0, "temp": -ZERO_CELSIUS}
 # Instruments write such values as 9.91e37, 7e22 or 9999 for a reading out of range.
@@ -47,7 +47,7 @@ def complete(table: Table, supplied: Values, corrected: Values, said: Values) ->
 
 
 def _stated(table: Table, name: str) -> float | Floats | None:
-    own = AGAINST_SOURCE.get(name, name)
+    own = terminal_of(name)
     column = table.columns.get(own, table.columns.get(f"{own}s") if own in BIAS else None)
     return table.conditions.get(name, column)
 
@@ -84,16 +84,14 @@ def _blank_overflows(table: Table) -> None:
 
 def _complete_bias(table: Table) -> None:
     columns = table.columns
-    for name in sorted(name for name in table.unsettled if _stated(table, name) is None):
+    if name := min((name for name in table.unsettled if _stated(table, name) is None), default=""):
         raise InputError(f"{table.path}: '{name}' was applied, but the file does not hold its values; give --{name}")
     if "id" not in columns and any(name in CAPACITANCES for name in columns):
         _ground_the_rest(table)
     if "vs" not in columns:
         columns["vs"] = np.zeros(len(table))
         table.note("no source voltage is stated; 0 V is assumed")
-    for relative, name in AGAINST_SOURCE.items():
-        if relative in columns and name not in columns:
-            columns[name] = columns.pop(relative) + columns["vs"]
+    refer_to_ground(columns)
     if "vb" not in columns:
         columns["vb"] = columns["vs"].copy()
         table.note("no body voltage is stated; the body is assumed tied to the source")
@@ -105,7 +103,7 @@ def _complete_bias(table: Table) -> None:
 
 def _ground_the_rest(table: Table) -> None:
     """A capacitance meter sweeps one terminal and holds the others together."""
-    stated = {AGAINST_SOURCE.get(name, name) for name in table.columns}
+    stated = {terminal_of(name) for name in table.columns}
     if stated & set(BIAS) and (rest := [name for name in BIAS if name not in stated]):
         table.columns |= {name: np.zeros(len(table)) for name in rest}
         table.note(f"{', '.join(rest)}: not stated; 0 V is assumed")

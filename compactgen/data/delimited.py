@@ -34,7 +34,7 @@ _MOST_TRANSPOSED = 12
 def read_delimited(table: Table, text: str, layout: Layout) -> list[Block]:
     if text.count("\n") > 2 * limits.POINTS:
         raise InputError(f"{table.path}: has over {limits.POINTS:,} points, which is the most that is read")
-    head = "\n".join(text.split("\n", LONGEST_PREAMBLE)[:LONGEST_PREAMBLE])
+    head = "\n".join(islice(_lines(text), LONGEST_PREAMBLE))
     # Spaces stand in for tabs of several widths too.
     present = [d for d in _DELIMITERS if d in head or (d.isspace() and "\t" in head)] or [","]
     for delimiter in present:

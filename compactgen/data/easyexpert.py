@@ -10,7 +10,7 @@ import numpy as np
 from compactgen.arrays import Floats
 from compactgen.data.blocks import Block
 from compactgen.data.cells import is_numeric
-from compactgen.data.columns import AGAINST_SOURCE, MEASURED, VOLTAGES, canonical
+from compactgen.data.columns import MEASURED, VOLTAGES, canonical, terminal_of
 from compactgen.data.delimited import split
 from compactgen.data.grid import Grid, Row, unnamed
 from compactgen.data.layout import Layout
@@ -99,7 +99,7 @@ def _aliases(record: _Record, layout: Layout) -> dict[str, str]:
 def _complete(block: Block, record: _Record, table: Table, layout: Layout) -> None:
     """Add the voltages that have no column, and the limits of the currents."""
     meanings = layout.headings(block.headings, block.aliases)
-    present = {AGAINST_SOURCE.get(heading.name, heading.name) for heading in meanings}
+    present = {terminal_of(heading.name) for heading in meanings}
     side_by_side = sum(heading.name in MEASURED for heading in meanings if not heading.magnitude) > 1
     for k, heading in enumerate(record.settings.get("channel.vname", [])):
         mode, function = (record.text(f"channel.{key}", k).upper() for key in ("mode", "func"))
@@ -110,14 +110,14 @@ def _complete(block: Block, record: _Record, table: Table, layout: Layout) -> No
         if limit > 0 and mode != "COMMON" and (current := record.text("channel.iname", k)):
             block.compliance[current] = limit
         name = layout.meaning(heading, block.aliases).name
-        if name not in VOLTAGES or AGAINST_SOURCE.get(name, name) in present:
+        if name not in VOLTAGES or terminal_of(name) in present:
             continue
         if function == "VAR2" and side_by_side and math.isfinite(sum(stairs := _secondary(record, k))):
             block.steps[heading] = steps(*stairs)
         elif (values := _voltage(block, record, k, table)) is not None and np.isfinite(values).all():
             block.add(heading, values)
         else:
-            table.unsettled.add(AGAINST_SOURCE.get(name, name))
+            table.unsettled.add(terminal_of(name))
             continue
         table.note(f"'{name}' is taken from the settings of its channel")
     _from_application(block, record)

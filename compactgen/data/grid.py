@@ -34,7 +34,7 @@ class _Header:
 
     @property
     def known(self) -> list[int]:
-        return [k for k, heading in enumerate(self.meanings) if heading.known or heading.doubt < 0]
+        return [k for k, heading in enumerate(self.meanings) if heading.named]
 
 
 @dataclass
@@ -130,7 +130,7 @@ class Grid:
         if len(cells) < self.least or (commented and self._header and not self._header.commented):
             return False
         header = _Header(line, list(texts), self.layout.headings(texts, self.aliases), commented)
-        named = [h for h in header.meanings if (h.known or h.doubt < 0) and not is_numeric(h.text) and h.text]
+        named = [h for h in header.meanings if h.named and not is_numeric(h.text) and h.text]
         own = [h for h in named if not (h.fixed and not re.match(r"\W*(i|drain|abs|c)", h.text, re.IGNORECASE))]
         steps = sum(h.step is not None for h in header.meanings)
         # A row of numbers has the look of a wide table's headings, and `Vd, 0.05` is a condition.
@@ -203,10 +203,9 @@ class Grid:
 
     def _check_width(self, line: int, cells: Sequence[str]) -> None:
         assert self._header is not None
-        width = len(self._header.texts)
         curves = sum(heading.name in MEASURED for heading in self._header.meanings)
-        if any(map(str.strip, cells[width:])) or (self._known[-1] >= len(cells) and curves < 2):
-            raise self._error(line, f"has {len(cells)} cells under {width} headings")
+        if any(map(str.strip, cells[self._width :])) or (self._known[-1] >= len(cells) and curves < 2):
+            raise self._error(line, f"has {len(cells)} cells under {self._width} headings")
 
     def _close(self) -> None:
         if not self._lines or self._header is None:

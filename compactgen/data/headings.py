@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from compactgen.data.cells import NUMBER, number
-from compactgen.data.columns import MEASURED, SIZES, VOLTAGES, canonical, is_known, is_unit
+from compactgen.data.columns import CURRENTS, MEASURED, VOLTAGES, canonical, is_known, is_unit
+from compactgen.units import SIZES
 
 _LONGEST = 200
 _UNIT = r"[^\W\d_]{1,7}\b|°\s?[CK]\b|℃"
@@ -44,6 +45,15 @@ class Heading:
     @property
     def known(self) -> bool:
         return is_known(self.name)
+
+    @property
+    def chosen(self) -> bool:
+        """Named by the user, which leaves less doubt than any heading does."""
+        return self.doubt < 0
+
+    @property
+    def named(self) -> bool:
+        return self.known or self.chosen
 
 
 @lru_cache(maxsize=4096)
@@ -123,7 +133,7 @@ def _quantity(heading: Heading, text: str) -> Heading:
         return _known_or(heading, _quantity(replace(heading, magnitude=True, doubt=heading.doubt + 4), inner))
     if (match := _INDEX.fullmatch(text)) and heading.index is None:
         found = _quantity(replace(heading, index=int(match[2] or match[3])), match[1] + (match[4] or ""))
-        if found.name in (*VOLTAGES, *MEASURED, "ig", "is", "ib"):
+        if found.name in (*VOLTAGES, *MEASURED, *CURRENTS):
             return found
     if heading.unit:
         return heading

@@ -6,7 +6,7 @@ import numpy as np
 
 from compactgen import limits
 from compactgen.data.blocks import Record
-from compactgen.data.columns import AGAINST_SOURCE, MEASURED, VOLTAGES, is_known, unit_of
+from compactgen.data.columns import MEASURED, VOLTAGES, is_known, refer_to_ground, terminal_of, unit_of
 from compactgen.data.layout import Layout
 from compactgen.data.table import Table
 from compactgen.errors import InputError, listed
@@ -27,8 +27,10 @@ def join(records: Sequence[Record], table: Table, layout: Layout, supplied: Mapp
         if len(steps) != len(records):
             raise InputError(f"{table.path}: holds {len(records)} curves, but --{name} gives {len(steps)} values")
         _set(records, name, steps, table, f"--{name}, curve by curve")
-    for record in records if len({frozenset(record.columns) for record in records}) > 1 else ():
-        _against_ground(record)
+    if len({frozenset(record.columns) for record in records}) > 1:
+        # So that records that say `vgs` line up with those that say `vg`.
+        for record in records:
+            refer_to_ground(record.columns)
 
     for name in dict.fromkeys(name for record in records for name in record.columns):
         lacking = next((record for record in records if name not in record.columns), None)
@@ -69,14 +71,7 @@ def _with_measurements(records: Sequence[Record], table: Table) -> tuple[list[Re
 
 def _set(records: Sequence[Record], name: str, values: Sequence[float | None], table: Table, origin: str) -> None:
     for record, value in zip(records, values, strict=True):
-        stated = {AGAINST_SOURCE.get(other, other) for other in record.columns}
-        if value is not None and AGAINST_SOURCE.get(name, name) not in stated:
+        stated = {terminal_of(other) for other in record.columns}
+        if value is not None and terminal_of(name) not in stated:
             record.columns[name] = np.full(len(record), value)
             table.note(f"'{name}' is taken from {origin}")
-
-
-def _against_ground(record: Record) -> None:
-    """So that records that say `vgs` line up with those that say `vg`."""
-    for relative, name in AGAINST_SOURCE.items():
-        if relative in record.columns and name not in record.columns:
-            record.columns[name] = record.columns.pop(relative) + record.columns.get("vs", 0.0)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from compactgen.data.blocks import Block
-from compactgen.data.columns import AGAINST_SOURCE, VOLTAGES, canonical
+from compactgen.data.columns import VOLTAGES, canonical, terminal_of
 from compactgen.data.grid import Row
 from compactgen.data.layout import Layout
 from compactgen.data.staircase import setting, staircase, steps
@@ -55,7 +55,7 @@ def aliases(terminals: Sequence[Terminal]) -> dict[str, str]:
 
 def complete(block: Block, terminals: Sequence[Terminal], table: Table, layout: Layout) -> None:
     """Add the voltages that have no column, and the limits of the currents."""
-    present = {AGAINST_SOURCE.get(h.name, h.name) for h in layout.headings(block.headings, block.aliases)}
+    present = {terminal_of(h.name) for h in layout.headings(block.headings, block.aliases)}
     for terminal in terminals:
         mode, heading = _first(terminal, "forcing function", "operation mode").lower(), _column(terminal, "v")
         if "current" in mode:

@@ -10,9 +10,9 @@ import numpy as np
 
 from compactgen import limits
 from compactgen.arrays import Floats, Indices
-from compactgen.data.columns import AGAINST_SOURCE, VOLTAGES, canonical, is_known
+from compactgen.data.columns import BIAS, CURRENTS, VOLTAGES, canonical, is_known, terminal_of
 from compactgen.data.layout import Layout
-from compactgen.data.table import BIAS, Table
+from compactgen.data.table import Table
 from compactgen.errors import InputError
 from compactgen.units import parse_number
 
@@ -193,13 +193,13 @@ class _Reader:
         names = {key: _CONDITIONS.get(key[5:], key) if key.startswith("main.") else canonical(key) for key in keys}
         signs = dict.fromkeys(keys, 1)
         for key, heading in zip(keys, self.layout.headings(keys), strict=True):
-            if heading.doubt < 0 or not heading.name:
+            if heading.chosen or not heading.name:
                 names[key], signs[key] = heading.name, heading.sign
                 table.chosen.add(heading.name)
-        taken = {AGAINST_SOURCE.get(name, name) for name in names.values()}
+        taken = {terminal_of(name) for name in names.values()}
         for key, port in self.ports.items():
             by_node = canonical(port.mode + "".join(port.nodes[:1]))
-            grounded = port.nodes[1:] in (["GROUND"], ["0"]) and by_node in (*BIAS, "id", "ig", "is", "ib")
+            grounded = port.nodes[1:] in (["GROUND"], ["0"]) and by_node in (*BIAS, *CURRENTS)
             if grounded and names[key] and not is_known(names[key]) and by_node not in taken and not self._is_rf():
                 names[key] = by_node
                 taken.add(by_node)
@@ -215,7 +215,7 @@ class _Reader:
             if names[key] in VOLTAGES and port.compliance:
                 table.compliance[f"i{names[key][1]}"] = port.compliance
             if names[key] in VOLTAGES and port.sweep and key not in columns:
-                table.unsettled.add(AGAINST_SOURCE.get(names[key], names[key]))
+                table.unsettled.add(terminal_of(names[key]))
             # Header nodes are often a template's leftovers. For a capacitor alone they are all that tells the sign.
             if names[key] == "vg" and key in columns and "cox" in table.columns and port.nodes[:1] == ["B"]:
                 table.columns["vg"] = 0.0 - table.columns["vg"]

@@ -1,11 +1,11 @@
 """From a file or from arrays to a table: tell the format by content, read, and complete."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from compactgen.data.blocks import Block, records
-from compactgen.data.completing import complete
+from compactgen.data.completing import Values, complete
 from compactgen.data.delimited import read_delimited
 from compactgen.data.doubts import note_doubts
 from compactgen.data.easyexpert import is_easyexpert, read_easyexpert
@@ -20,8 +20,6 @@ from compactgen.data.workbook import is_workbook, read_workbook
 from compactgen.errors import InputError
 from compactgen.files import decode, encoding_of, read_bytes
 from compactgen.rawfile import is_raw
-
-Values = Mapping[str, float]
 
 
 def read_table(

@@ -21,16 +21,13 @@ def read_sentaurus(table: Table, text: str, layout: Layout) -> list[Block]:
     table.format = "Sentaurus plot"
     listing, data = re.search(r"datasets\s*=\s*\[([^\]]*)\]", text[:1_000_000]), re.search(r"\bData\s*\{", text)
     names = re.findall(r'"([^"]*)"', listing[1]) if listing else []
-    if (
-        not names
-        or not data
-        or not re.search(r"type\s*=\s*xyplot", text[:2000] if "type" in text[:2000] else "type=xyplot")
-    ):
+    other_type = "type" in text[:2000] and not re.search(r"type\s*=\s*xyplot", text[:2000])
+    if not names or not data or other_type:
         raise InputError(f"{table.path}: is DF-ISE, but not a plot in text with 'datasets' and 'Data'")
     body, closed, rest = text[data.end() :].partition("}")
     words = body.split()
     try:
-        values = np.fromiter((float(word.replace("D", "e")) for word in words), float, len(words))
+        values = np.fromiter(map(_number, words), float, len(words))
     except ValueError:
         bad = next(word for word in re.finditer(r"\S+", body) if not _is_number(word[0]))
         line = text.count("\n", 0, data.end() + bad.start()) + 1
@@ -60,9 +57,13 @@ def _meaning(name: str) -> str:
     return _kind(name) + terminal if _kind(name) and terminal else ""
 
 
+def _number(word: str) -> float:
+    return float(word.replace("D", "e"))
+
+
 def _is_number(word: str) -> bool:
     try:
-        float(word.replace("D", "e"))
+        _number(word)
     except ValueError:
         return False
     return True

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from compactgen import rawfile
-from compactgen.data.blocks import Block
+from compactgen.data.blocks import Block, Column
 from compactgen.data.columns import VOLTAGES, canonical
 from compactgen.data.layout import Layout
 from compactgen.data.table import Table
@@ -31,12 +31,11 @@ def read_spice(table: Table, content: bytes, layout: Layout) -> list[Block]:
     blocks = []
     for number, (_, vectors) in enumerate(static, 1):
         aliases = {name: ours for name in vectors if (ours := _meaning(name))}
-        if "-id" in aliases.values():
-            aliases = {name: ours for name, ours in aliases.items() if ours != "id"}
+        if any(ours == "id" and _THROUGH_SOURCE.fullmatch(name) for name, ours in aliases.items()):
+            aliases = {name: ours for name, ours in aliases.items() if not _OF_DEVICE.fullmatch(name)}
         # SPICE counts a source's current into its positive end, which is out of the transistor.
-        columns = [-values if _THROUGH_SOURCE.fullmatch(name) else values for name, values in vectors.items()]
-        names = {name: ours.lstrip("-") for name, ours in aliases.items()}
-        blocks.append(Block(list(vectors), list(columns), f"plot {number}", aliases=names))
+        columns: list[Column] = [-v if _THROUGH_SOURCE.fullmatch(name) else v for name, v in vectors.items()]
+        blocks.append(Block(list(vectors), columns, f"plot {number}", aliases=aliases))
     if any(_THROUGH_SOURCE.fullmatch(name) for _, vectors in static for name in vectors):
         table.note("the current of a voltage source is turned around, to count into the transistor")
     return blocks
@@ -45,7 +44,7 @@ def read_spice(table: Table, content: bytes, layout: Layout) -> list[Block]:
 def _meaning(name: str) -> str:
     if match := _THROUGH_SOURCE.fullmatch(name):
         source = canonical(match[1] or match[2])
-        return f"-i{source[1]}" if source in VOLTAGES else ""
+        return f"i{source[1]}" if source in VOLTAGES else ""
     if match := _VOLTAGE.fullmatch(name):
         return node if (node := canonical(f"v{match[1]}")) in VOLTAGES else ""
     return "id" if _OF_DEVICE.fullmatch(name) else ""

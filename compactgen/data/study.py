@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from compactgen.data.columns import BIAS
 from compactgen.data.layout import Layout, column_name
 from compactgen.data.reading import read_arrays, read_table
-from compactgen.data.table import BIAS, Table
+from compactgen.data.table import Table
 from compactgen.errors import InputError
 from compactgen.tomlfile import Section
 

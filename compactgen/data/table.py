@@ -9,8 +9,6 @@ from compactgen.arrays import Floats
 from compactgen.data.headings import parse_heading
 from compactgen.errors import InputError, listed
 
-BIAS = ("vg", "vd", "vs", "vb")
-
 
 @dataclass
 class Table:
